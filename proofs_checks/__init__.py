@@ -1,0 +1,1 @@
+"""The checks: claims of the papers, provers, audit, oracle and studies."""
