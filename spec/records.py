@@ -1,0 +1,167 @@
+"""What a direction, a step of a run and a whole run hand back."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from typing import Any, Generic, TypeVar
+
+V = TypeVar("V")
+
+
+@dataclass(frozen=True)
+class Memory(Generic[V]):
+    """The earlier pair (s, y) that beale, nazareth, ascalcg and conmin carry along.
+
+    `age` counts the directions made since the pair was stored, that one included.
+    """
+
+    s: V
+    y: V
+    age: int = 1
+
+
+class Direction(Generic[V]):
+    """A new direction `d`, the `branch` of the formula that made it, and its `coefficients`.
+
+    Each coefficient is also an attribute, under its name in the paper. `memory` goes to the
+    next step of a method that has one.
+    """
+
+    def __init__(
+        self, d: V, branch: str = "main", memory: Memory[V] | None = None, **coefficients: Any
+    ) -> None:
+        self.d = d
+        self.branch = branch
+        self.memory = memory
+        self.coefficients = coefficients
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self.__dict__["coefficients"][name]
+        except KeyError:
+            raise AttributeError(f"this direction has no coefficient {name!r}") from None
+
+    def __repr__(self) -> str:
+        named = "".join(f", {name}={value!r}" for name, value in self.coefficients.items())
+        return f"Direction(d={self.d!r}, branch={self.branch!r}{named})"
+
+
+class Status(StrEnum):
+    """Why a run ended. Only CONVERGED is success."""
+
+    CONVERGED = "converged"
+    MAXITER = "max-iterations"
+    SMALL_CHANGE = "small-change"
+    UPHILL = "uphill"
+    UNDEFINED = "undefined"
+    SEARCH_FAILED = "line-search-failed"
+    STALLED = "stalled"
+    WRONG_GRADIENT = "wrong-gradient"
+    UNBOUNDED = "unbounded"
+    NOT_FINITE = "not-finite"
+    CALLBACK = "callback"
+
+
+MESSAGES = {
+    Status.CONVERGED: "the gradient test holds",
+    Status.MAXITER: "the iteration limit (maxiter) was reached",
+    Status.SMALL_CHANGE: "f changed little (Chen-Yang (4.1)), but the gradient test does not hold",
+    Status.UPHILL: "the direction is uphill: g.d >= 0",
+    Status.UNDEFINED: "the direction is undefined",
+    Status.SEARCH_FAILED: "the line search found no acceptable step; f may be noisy or not smooth",
+    Status.STALLED: "stalled: at this precision the steps no longer make progress",
+    Status.WRONG_GRADIENT: "the slope disagrees with the values of f, so the gradient looks wrong",
+    Status.UNBOUNDED: "f appears unbounded below",
+    Status.NOT_FINITE: "f or its gradient is not finite",
+    Status.CALLBACK: "the callback raised StopIteration",
+}
+
+# The printed algorithm itself chose to stop, so the point where it stood is the evidence.
+PRINTED_STOPS = frozenset({Status.MAXITER, Status.SMALL_CHANGE, Status.UPHILL, Status.UNDEFINED})
+
+
+class Guard(StrEnum):
+    """The help that a run gets unless it is `as_printed`."""
+
+    UPHILL = "uphill"
+    UNDEFINED = "undefined"
+    SEARCH_FAILED = "search-failed"
+    DROPPED_ACCELERATION = "dropped-acceleration"
+    APPROXIMATE_WOLFE = "approximate-wolfe"
+    RESCALED = "rescaled"
+
+
+class Outcome(StrEnum):
+    """How a line search ended. Unless it failed, its step is the last one that it tried."""
+
+    ACCEPTED = "accepted"
+    APPROXIMATE = "approximate"  # accepted on slopes, as the change in f had drowned in rounding
+    FORCED = "forced"  # Andrei's search ran out of trials, and used the last one all the same
+    FAILED = "failed"
+
+
+class Stop(Exception):
+    """Ends a run from inside; a driver turns it into its result."""
+
+    def __init__(self, status: Status, detail: str = "") -> None:
+        self.status = status
+        self.detail = detail
+
+    @property
+    def message(self) -> str:
+        return MESSAGES[self.status] + (f" ({self.detail})" if self.detail else "")
+
+
+@dataclass
+class Iterate:
+    """Row k of a trace: the point x_k, and the direction and step that left it.
+
+    `alpha` is the step finally taken, `search_alpha` the line search's before acceleration; both
+    are None in the last row, and so is `d` unless the run ended on that direction. `restart` says
+    why d is -g: "powell", "every", or a guard's name. `branch` is the formula's.
+    """
+
+    k: int
+    x: Any
+    f: Any
+    g: Any
+    d: Any = None
+    alpha: Any = None
+    search_alpha: Any = None
+    branch: str | None = None
+    restart: str | None = None
+    guards: tuple[str, ...] = ()
+    forced: bool = False
+
+
+@dataclass
+class Result:
+    """The end of a run, with SciPy's fields; `result["x"]` works too.
+
+    `guards` counts each guard that acted, `restarts` the restarts by rule, and `forced_steps`
+    the steps that Andrei's search used although they did not meet its conditions.
+    """
+
+    x: Any
+    fun: Any
+    jac: Any
+    nit: int
+    nfev: int
+    njev: int
+    success: bool
+    status: Status
+    message: str
+    method: str
+    guards: dict[str, int] = field(default_factory=dict)
+    restarts: int = 0
+    forced_steps: int = 0
+    trace: list[Iterate] | None = field(default=None, repr=False)
+
+    def keys(self) -> list[str]:
+        return [item.name for item in fields(self)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]

@@ -1,0 +1,152 @@
+"""Turns the options of `minimize` into the checked, exact settings of one run."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+from .errors import InputError, unknown
+from .methods import Method
+from .numbers import exact, whole
+from .papers import Paper, find_paper
+from .rules import MethodLike, resolve_method
+
+LINE_SEARCHES = ("wolfe", "strong-wolfe", "armijo", "exact", "andrei", "hager-zhang")
+
+_GTOL = Fraction("1e-6")
+_RHO = Fraction("0.0001")
+# Acceleration makes up for a loose search; without it the search itself must be accurate.
+_SIGMA_ACCELERATED = Fraction("0.8")
+_SIGMA = Fraction("0.1")
+
+
+@dataclass(frozen=True)
+class Restart:
+    """When d is reset to -g by rule: on Powell's test, `every` so many steps, or both."""
+
+    powell: bool = False
+    every: int | Literal["n"] | None = None
+
+    def period(self, n: int) -> int | None:
+        return n if self.every == "n" else self.every
+
+
+def read_restart(text: str) -> Restart:
+    """Read "none", "powell", "every:N", "every:n" (the dimension), or two joined by a comma."""
+    powell = False
+    every: int | Literal["n"] | None = None
+    for part in str(text).lower().replace(" ", "").split(","):
+        if part == "powell":
+            powell = True
+        elif part == "every:n":
+            every = "n"
+        elif part.startswith("every:"):
+            every = whole(part.removeprefix("every:"), "N in restart rule every:N", 1)
+        elif part != "none":
+            raise unknown("restart rule", part, ("none", "powell", "every:N"))
+    return Restart(powell, every)
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: Method
+    parameters: Mapping[str, Fraction]
+    guarded: bool
+    line_search: str | Callable[..., Any]
+    rho: Fraction
+    sigma: Fraction  # for Armijo's search, the factor by which the step shrinks
+    first_trial: str
+    accelerate: bool
+    restart: Restart
+    gtol: Fraction
+    norm: Literal["inf", "2"]
+    strict: bool
+    ftol: Fraction | None
+    maxiter: int
+
+
+def resolve(
+    method: MethodLike = "ttscal",
+    *,
+    as_printed: bool = False,
+    paper: str | None = None,
+    gtol: Any = None,
+    maxiter: Any = None,
+    line_search: str | Callable[..., Any] | None = None,
+    rho: Any = None,
+    sigma: Any = None,
+    restart: str | None = None,
+    accelerate: bool | None = None,
+    **parameters: Any,
+) -> Settings:
+    """An option left at None comes from the paper if there is one, else from our defaults."""
+    chosen = resolve_method(method)
+    for name, flag in (("as_printed", as_printed), ("accelerate", accelerate)):
+        if flag not in (None, True, False):
+            raise InputError(f"{name} must be True or False, not {flag!r}")
+    source = find_paper(paper or chosen.paper) if paper or as_printed else None
+    accelerated = chosen.accelerate if accelerate is None else bool(accelerate)
+    if line_search is None:
+        line_search = (chosen.line_search or source.line_search) if source else "strong-wolfe"
+    search = line_search if callable(line_search) else _search_name(line_search)
+    tolerance = _GTOL if gtol is None else exact(gtol, "gtol")
+    if tolerance < 0:
+        raise InputError(f"gtol must be at least 0, not {gtol}")
+    if maxiter is None:
+        maxiter = source.maxiter if source else 10_000
+    return Settings(
+        chosen,
+        chosen.bind(parameters),
+        not as_printed,
+        search,
+        *_constants(search, source, accelerated, rho, sigma),
+        first_trial=_first_trial(search, chosen, source),
+        accelerate=accelerated,
+        restart=read_restart(chosen.restart if restart is None else restart),
+        gtol=tolerance,
+        norm=source.norm if source else "inf",
+        strict=source.strict if source else False,
+        ftol=source.ftol if source else None,
+        maxiter=whole(maxiter, "maxiter", 0),
+    )
+
+
+def _search_name(name: object) -> str:
+    key = str(name).strip().lower().replace("_", "-")
+    key = {"weak-wolfe": "wolfe", "hz": "hager-zhang"}.get(key, key)
+    if key not in LINE_SEARCHES:
+        raise unknown("line search", name, LINE_SEARCHES)
+    return key
+
+
+def _first_trial(search: object, method: Method, source: Paper | None) -> str:
+    if search == "hager-zhang":
+        return "hager-zhang"
+    if search == "armijo":
+        return "unit"  # Chen-Yang (4.2)
+    return method.first_trial
+
+
+def _constants(
+    search: object, source: Paper | None, accelerated: bool, rho: Any, sigma: Any
+) -> tuple[Fraction, Fraction]:
+    if search == "hager-zhang":
+        usual = Fraction("0.1"), Fraction("0.9")
+    elif search == "armijo":
+        usual = source.rho if source else _RHO, Fraction("0.5")
+    elif source:
+        usual = source.rho, source.sigma
+    else:
+        usual = _RHO, _SIGMA_ACCELERATED if accelerated or search == "andrei" else _SIGMA
+    if rho is None and sigma is None:
+        return usual
+    decrease = usual[0] if rho is None else exact(rho, "rho")
+    curvature = usual[1] if sigma is None else exact(sigma, "sigma")
+    for name, value, given in (("rho", decrease, rho), ("sigma", curvature, sigma)):
+        if not 0 < value < 1:
+            raise InputError(f"{name} must lie strictly between 0 and 1, not {given}")
+    if search != "armijo" and decrease > curvature:
+        raise InputError(f"rho ({float(decrease):g}) must not exceed sigma ({float(curvature):g})")
+    if search == "hager-zhang" and 2 * decrease >= 1:
+        raise InputError(f"rho must be below 1/2 in Hager and Zhang's search, not {rho}")
+    return decrease, curvature
