@@ -9,7 +9,7 @@ from mpmath import mp
 
 from ..spec import records
 from ..spec.errors import TercetError
-from .vector import T, Vector
+from .vector import T, Vector, is_zero
 
 # Unit vectors count as dependent when this many units of rounding could make them so.
 RANK_TOLERANCE = 32
@@ -74,11 +74,11 @@ class Step(Generic[T]):
 
     def parallel(self) -> bool:
         """Are g and s linearly dependent?"""
-        return bool(_area(self.g, self.d) == 0)
+        return is_zero(_area(self.g, self.d))
 
     def coplanar(self) -> bool:
         """Is span{g, s, y}, which is span{g, d, g_old}, of dimension 2 or less?"""
-        return bool(_volume(self.g, self.d, self.g_old) == 0)
+        return is_zero(_volume(self.g, self.d, self.g_old))
 
 
 class RoundedStep(Step[Any]):

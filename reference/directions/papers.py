@@ -1,8 +1,10 @@
 """The directions that the four papers propose."""
 
+from typing import cast
+
 from ...spec.errors import UndefinedDirection
 from ..step import Direction, Step
-from ..vector import T, Vector
+from ..vector import T, Vector, is_zero
 from .classical import beta_mls_dl
 
 
@@ -15,10 +17,10 @@ def y_bar(step: Step[T]) -> Vector[T]:
 def nttcg(step: Step[T]) -> Direction[T]:
     """Guo-Wan (2.1)."""
     g, s, y = step.g, step.s, step.y
-    w, branch = abs(s @ y_bar(step)), "s.ybar"
+    w, branch = cast(T, abs(s @ y_bar(step))), "s.ybar"
     if s @ y > w:
         w, branch = s @ y, "s.y"
-    if w == 0:
+    if is_zero(w):
         return Direction(-g, "w=0", w=w)
     a = (g @ (y - s)) / w
     b = -(g @ s) / w

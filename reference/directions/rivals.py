@@ -3,7 +3,7 @@
 from typing import cast
 
 from ..step import Direction, Step
-from ..vector import T
+from ..vector import T, is_zero
 from .papers import ttscal, y_bar
 
 
@@ -89,7 +89,7 @@ def ahybridm(step: Step[T]) -> Direction[T]:
         eta = 2 * (step.f_old - step.f) + (g_old + g) @ s
         z = y + eta / (s @ s) * s  # (5.6)
     theta: T | int
-    if z @ s == 0 or g @ g_old == 0:
+    if is_zero(z @ s) or is_zero(g @ g_old):
         theta, branch = 0, "hs"
     else:
         wanted = ((z @ g - s @ g) * (y @ s) / (z @ s) - g @ y) / (g @ g_old)

@@ -1,0 +1,32 @@
+"""Compares a line's values with its slopes, to tell a wrong gradient from a noisy f."""
+
+from ..spec.records import Status, Stop
+from .line import NOISE, Line
+
+
+def examine(line: Line, alpha: float, f_size: float) -> float:
+    """Return the noise found in f, or stop the run if the gradient is wrong.
+
+    Over ever shorter steps, once the slope hardly changes, the change in f should match the
+    slope's prediction. Noise misses it erratically; a wrong gradient by the same ratio each time.
+    """
+    f0, slope0 = line.f0, line.slope0
+    noise, ratios = 0.0, list[float]()
+    for _ in range(24):
+        alpha /= 8
+        f, slope = line.at(alpha)
+        if not abs(slope - slope0) <= -0.1 * slope0:
+            ratios.clear()
+            continue
+        change, predicted = f - f0, alpha * (slope0 + slope) / 2
+        if not predicted or abs(change / predicted - 1) <= 0.02:
+            break
+        noise = max(noise, abs(change - predicted))
+        if not change or max(abs(change), -predicted) <= 16 * NOISE * f_size:
+            break
+        ratios.append(change / predicted)
+        latest = ratios[-1]
+        steady = len(ratios) >= 3 and all(abs(r / latest - 1) <= 0.05 for r in ratios[-3:])
+        if steady and abs(latest - 1) > 0.05:
+            raise Stop(Status.WRONG_GRADIENT, f"f changes {latest:.3g} times as fast as g says")
+    return noise

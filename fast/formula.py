@@ -1,0 +1,165 @@
+"""Applies a method's formula to the vectors of one step."""
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..spec.errors import InputError, UndefinedDirection
+from ..spec.hooks import read_vectors
+from ..spec.methods import Method
+from ..spec.numbers import exact
+from ..spec.records import Direction, Memory
+from ..spec.rules import MethodLike, call_rule, resolve_method
+from . import directions
+from .step import Combination, Step
+from .vector import Array, to_vector, workspace
+
+# A squared norm outside this range has overflowed, or is about to lose digits to underflow.
+TINY, HUGE = 1e-290, 1e300
+
+
+def to_float(value: Any, name: str) -> float:
+    try:
+        return float(exact(value, name))
+    except OverflowError:
+        raise InputError(f"{name} is beyond the range of float64") from None
+
+
+class Formula:
+    """A method with its parameters, which turns a workspace's d into the next direction."""
+
+    def __init__(self, method: Method, parameters: Mapping[str, Fraction]) -> None:
+        self.method = method
+        self.parameters = {name: to_float(value, name) for name, value in parameters.items()}
+        self.function: Callable[..., Combination] = (
+            self._by_rule if method.rule else getattr(directions, method.function_name)
+        )
+
+    def weigh(self, step: Step) -> Combination:
+        """The new direction as weights; the vectors are not touched yet."""
+        try:
+            new = self.function(step, **self.parameters)
+        except UndefinedDirection:
+            raise
+        except ZeroDivisionError:
+            raise UndefinedDirection(f"a denominator of {self.method.name} is zero") from None
+        if not math.isfinite(new.g + new.d + new.y):
+            raise UndefinedDirection(f"a coefficient of {self.method.name} overflows float64")
+        return new
+
+    def apply(self, step: Step, new: Combination) -> float:
+        """Put the new direction in d, and return its squared norm."""
+        space = step.vectors
+        if self.method.memory:
+            alpha = step.alpha
+            dd = space.combine((new.y, new.g, new.d, *new.on_memory), alpha if new.keep else None)
+            if new.keep:
+                step.remember(alpha * (alpha * step.dd), alpha * step.yd, step.yy)
+            else:
+                step.age += 1
+        elif self.method.rule:
+            space.d[:] = self._from_rule
+            del self._from_rule
+            dd = float(space.d.dot(space.d))
+        else:
+            dd = space.combine((new.y, new.g, new.d))
+        if not dd < math.inf:
+            raise UndefinedDirection(f"the direction of {self.method.name} overflows float64")
+        return dd
+
+    def _by_rule(self, step: Step) -> Combination:
+        def is_vector(d: Any) -> bool:
+            return isinstance(d, np.ndarray) and d.shape == (step.n,) and d.dtype.kind == "f"
+
+        assert self.method.rule is not None
+        # As in the reference, a division by zero must not pass as an infinity that max() hides.
+        with np.errstate(divide="call", invalid="call", call=_undefined):
+            self._from_rule: Array = call_rule(self.method.rule, _RuleStep(step), is_vector)
+        return Combination(0, 0, 0)
+
+
+def _undefined(kind: str, flag: int) -> None:
+    raise ZeroDivisionError(kind)
+
+
+class _RuleStep:
+    """The step as a user's rule sees it. Each vector is a copy, so `d += ...` does no harm."""
+
+    def __init__(self, step: Step) -> None:
+        self._vectors, self.alpha, self.n = step.vectors, step.alpha, step.n
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "s":
+            return self.alpha * self._vectors.d
+        if name in ("g", "g_old", "d", "y"):
+            return getattr(self._vectors, name).copy()
+        raise AttributeError(f"step has no attribute {name!r}")
+
+    def norm(self, v: Array) -> Any:
+        return np.sqrt(v @ v)
+
+    def sqrt(self, value: float) -> Any:
+        return np.sqrt(value)
+
+
+def direction(
+    method: MethodLike,
+    g_old: Any,
+    g: Any,
+    d: Any,
+    alpha: Any,
+    *,
+    memory: Memory[Any] | None = None,
+    f_old: Any = None,
+    f: Any = None,
+    **parameters: Any,
+) -> Direction[Array]:
+    """The next direction by `method`, as a float64 array in `.d`.
+
+    This is the formula alone, with no restart. It raises UndefinedDirection where the formula
+    has no value. A method with memory takes the `.memory` of its last direction, and ahybridm
+    the values `f_old` and `f`.
+    """
+    chosen = resolve_method(method)
+    formula = Formula(chosen, chosen.bind(parameters))
+    vectors = read_vectors(to_vector, g_old, g, d, memory, f_old, f)
+    with np.errstate(all="ignore"):
+        step = _read_step(vectors, to_float(alpha, "alpha"), chosen.memory, memory)
+        if f is not None:
+            step.f_change = to_float(f, "f") - to_float(f_old, "f_old")
+        new = formula.weigh(step)
+        formula.apply(step, new)
+    rows = step.vectors.rows
+    kept = Memory(rows[3].copy(), rows[4].copy(), step.age) if chosen.memory else None
+    coefficients = {name: float(value) for name, value in new.coefficients.items()}
+    return Direction(rows[2].copy(), new.branch, kept, **coefficients)
+
+
+def _read_step(
+    vectors: list[Array], alpha: float, has_memory: bool, memory: Memory[Any] | None
+) -> Step:
+    if alpha <= 0:
+        raise InputError(f"alpha must be positive, not {alpha}")
+    g_old, g, d, *pair = vectors
+    space = workspace(np.zeros(g.size), g_old=True, memory=has_memory)
+    space.g[:], space.d[:] = g_old, d
+    step = Step(space)
+    step.gg, (step.yy, step.gy, step.yd) = space.advance(alpha, g)
+    step.alpha, step.gd = alpha, float(g.dot(d))
+    step.dd, step.pp = float(d.dot(d)), float(g_old.dot(g_old))
+    squares = (
+        ("g_old", g_old, step.pp),
+        ("g", g, step.gg),
+        ("d", d, step.dd),
+        ("y", space.y, step.yy),
+    )
+    for name, vector, square in squares:
+        if not TINY < square < HUGE and vector.any():
+            raise InputError(f"{name}.{name} is beyond the range of float64; use the reference")
+    if memory is not None and has_memory:
+        u, v = space.rows[3:] = pair
+        step.remember(float(u.dot(u)), float(u.dot(v)), float(v.dot(v)), memory.age)
+    return step

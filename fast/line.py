@@ -1,0 +1,82 @@
+"""The objective along x + alpha d: all that a line search sees."""
+
+import math
+
+import numpy as np
+
+from ..spec.records import Status, Stop
+from .objective import Objective
+from .step import EPS
+from .vector import Array, Workspace
+
+NOISE = 256 * EPS  # the rounding error assumed in f, relative to f, until more is measured
+_FAR = 1e60  # f appears unbounded if it still falls this many times the size of x0 away
+_DEEP = 1e130  # or if it falls by this many times its size at x0
+
+
+class Line:
+    """Gives phi(alpha) and its slope, and keeps track of the best point seen on any line.
+
+    After `at`, the attributes alpha, f, slope and g describe that point. The gradient is the
+    objective's own array, so it is good only until the next call.
+    """
+
+    def __init__(
+        self, objective: Objective, space: Workspace, f: float, g_max: float, x_max: float
+    ) -> None:
+        self.objective, self.space = objective, space
+        size = max(1.0, x_max)
+        self._far = min(_FAR * size, 1e300)
+        self._floor = max(f - _DEEP * (abs(f) + g_max * size), -1e305)
+        self.best_x: Array | None = None  # set only while it beats the current iterate
+        self.best_f = self.f0 = self.lowest_f = f
+        self.lowest_alpha = 0.0
+        self.g: Array | None = None
+
+    def open(self, f0: float, slope0: float, d_norm: float, noise: float | None) -> None:
+        """Start on the workspace's x and d. `noise` is None if slopes may not stand in for f."""
+        self.f0, self.slope0, self.noise = f0, slope0, noise
+        self.lowest_alpha, self.lowest_f = 0.0, f0
+        self._far_alpha = self._far / d_norm
+
+    def at(self, alpha: float) -> tuple[float, float]:
+        """phi(alpha) and phi'(alpha); (inf, nan) where either is not finite."""
+        space = self.space
+        self.g = None  # let the last gradient go before the next is made
+        f, g = self.objective(space.point(alpha))
+        slope = math.nan if g is None else float(g.dot(space.d))
+        if not math.isfinite(f - slope):
+            f, slope = math.inf, math.nan
+        elif f < self.lowest_f:
+            self.lowest_alpha, self.lowest_f = alpha, f
+            if f < self._floor or (alpha > self._far_alpha and slope < 0):
+                raise Stop(Status.UNBOUNDED, f"it fell to {f:.3g}")
+        if alpha > self._far_alpha:
+            f, slope = math.inf, math.nan
+        self.alpha, self.f, self.slope, self.g = alpha, f, slope, g
+        return f, slope
+
+    def put_by(self) -> tuple[float, float, float]:
+        """Save the last point for `take_back`. Its gradient goes in y, which is idle now."""
+        if self.g is not self.space.y:
+            self.space.y[:] = self.g
+        return self.alpha, self.f, self.slope
+
+    def take_back(self, point: tuple[float, float, float]) -> None:
+        self.alpha, self.f, self.slope = point
+        self.g = self.space.y
+
+    def close(self, f_next: float) -> None:
+        """Leave this line for an iterate with value f_next, saving any better point on it."""
+        if f_next <= self.best_f and f_next <= self.lowest_f:
+            self.best_x, self.best_f = None, f_next
+        elif self.lowest_f < self.best_f or self.best_x is None:
+            self.best_x = None  # free it before its successor is made
+            space, alpha = self.space, self.lowest_alpha
+            self.best_x = space.point(alpha) if alpha else space.x.copy()
+            self.best_f = self.lowest_f
+        self.lowest_alpha, self.lowest_f = 0.0, f_next
+
+    def moves(self, alpha: float) -> bool:
+        """Does this step change x at all?"""
+        return not np.array_equal(self.space.point(alpha), self.space.x)

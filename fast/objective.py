@@ -1,0 +1,56 @@
+"""The user's function, with checks on what it returns."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..spec.errors import InputError
+from ..spec.hooks import DOMAIN_ERRORS, split
+from .vector import Array, to_array
+
+_FLOAT64 = np.dtype(np.float64)
+
+
+class Objective:
+    """Calls a function that returns (f, g), and counts the calls."""
+
+    def __init__(self, fg: Callable[[Any], Any], x0_shape: tuple[int, ...]) -> None:
+        self._fg = fg
+        self._given_shape = x0_shape
+        self._shape = (math.prod(x0_shape),)
+        self.calls = 0
+
+    def __call__(self, x: Array) -> tuple[float, Array | None]:
+        """f and g at a trial point; (inf, None) if it lies outside the domain."""
+        self.calls += 1
+        try:
+            returned = self._fg(x)
+        except InputError:
+            raise
+        except DOMAIN_ERRORS:
+            if self.calls == 1:  # at x0 there is no step to shrink, and the traceback will help
+                raise
+            return math.inf, None
+        if type(returned) is tuple and len(returned) == 2:
+            f, g = returned
+            plain = type(g) is np.ndarray and g.dtype is _FLOAT64 and g.shape == self._shape
+            if plain and isinstance(f, float):
+                return float(f), g
+        return self._convert(*split(returned))
+
+    def _convert(self, f: Any, g: Any) -> tuple[float, Array | None]:
+        if self.calls > 1 and (np.iscomplexobj(f) or np.iscomplexobj(g)):
+            return math.inf, None
+        value = to_array(f, "f")
+        if f is None or value.size != 1:
+            got = "None" if f is None else f"an array of shape {value.shape}"
+            raise InputError(f"f must be one real number, not {got}")
+        if self.calls > 1 and not math.isfinite(value.item()):
+            return math.inf, None  # whatever came with it as a gradient
+        gradient = to_array(g, "the gradient")
+        fits = gradient.shape in (self._shape, self._given_shape)
+        if not fits and not gradient.size == 1 == self._shape[0]:
+            raise InputError(f"the gradient has shape {gradient.shape}, but x has {self._shape}")
+        return value.item(), gradient.reshape(-1)

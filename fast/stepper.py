@@ -1,0 +1,141 @@
+"""One step along a direction: first trial, line search, acceleration, and their guards."""
+
+import math
+
+from ..spec.hooks import Journal
+from ..spec.records import Guard, Outcome, Status, Stop
+from ..spec.settings import Settings
+from .diagnosis import examine
+from .line import NOISE, Line
+from .schemes import acceleration
+from .searches import line_search
+from .step import EPS
+from .vector import largest
+
+# A guarded run skips the acceleration when the slope has already fallen to this share.
+ACCURATE = 0.01
+_MOST_NOISE = EPS**0.375  # relative to the largest abs f; more than this is not rounding
+_MOST_FAILURES = 20  # of the search in a row, each of which still lowered f
+
+
+class Stepper:
+    """Finds each step of one run, and leaves the line standing on it."""
+
+    def __init__(self, settings: Settings, line: Line, journal: Journal) -> None:
+        self.line, self.journal = line, journal
+        self.search = line_search(settings)
+        self.guarded, self.accelerate = settings.guarded, settings.accelerate
+        self.rule = settings.first_trial
+        self.search_alpha = 0.0
+        self.failures = 0
+        self._last: tuple[float, float] | None = None  # the last line's slope0 and norm of d
+        self._f_size = 0.0
+        self._noise_floor = 0.0
+        self._ratio: float | None = 1.0  # None once the gradient has been examined
+
+    def take(self, f: float, slope: float, dd: float, gg: float, branch: str | None) -> bool:
+        """Search from the workspace's x along its d. False if no step could be found."""
+        line, norm = self.line, math.sqrt(dd)
+        if abs(f) > self._f_size:
+            self._f_size = abs(f)
+        line.open(f, slope, norm, NOISE * abs(f) + self._noise_floor if self.guarded else None)
+        trial = self._trial(f, slope, norm, gg, branch)
+        outcome = self.search(line, trial)
+        if outcome is Outcome.ACCEPTED:
+            self.failures = 0
+        elif not self._settle(outcome, trial):
+            self._last = None
+            line.close(f)
+            return False
+        self.search_alpha, self._last = line.alpha, (slope, norm)
+        if self.accelerate and not (self.guarded and abs(line.slope) <= -ACCURATE * slope):
+            self._accelerate()
+        if line.f == f and not line.moves(line.alpha):
+            self._last, self._last_tried = None, line.alpha
+            line.close(f)
+            return False
+        if self.guarded and self._ratio is not None:
+            self._watch(self._ratio)
+        return True
+
+    def failure(self) -> Stop:
+        """Why the last search failed."""
+        return Stop(Status.SEARCH_FAILED if self.line.moves(self._last_tried) else Status.STALLED)
+
+    def _trial(self, f: float, slope: float, norm: float, gg: float, branch: str | None) -> float:
+        rule, last, alpha = self.rule, self._last, self.search_alpha
+        if rule == "unit":
+            return 1.0
+        if rule == "hager-zhang":
+            trial = 2 * (alpha if last else self._hager_zhang_start(f, gg))
+        elif last is None:
+            trial = 1 / norm
+        elif rule == "conmin":
+            trial = 1.0 if branch == "restart" else alpha * (last[0] / slope)
+        else:
+            trial = alpha * (last[1] / norm)
+        return trial if 0 < trial < math.inf else 1 / norm
+
+    def _hager_zhang_start(self, f: float, gg: float) -> float:
+        space = self.line.space
+        if x_max := largest(space.x):
+            return 0.01 * x_max / largest(space.d)
+        return 0.01 * abs(f) / gg if f and gg else 1.0
+
+    def _settle(self, outcome: Outcome, trial: float) -> bool:
+        """Deal with a search that did not simply succeed. True if there is a step to take."""
+        line = self.line
+        if self._unusable(outcome):
+            self._last_tried = line.alpha
+            noise = 4 * examine(line, trial, self._f_size)
+            if line.noise is None:
+                return False
+            if line.noise < noise <= _MOST_NOISE * self._f_size:
+                self._noise_floor = line.noise = noise
+                outcome = self.search(line, trial)
+            else:
+                outcome = Outcome.FAILED
+            if self._unusable(outcome):
+                self.failures += 1
+                lowered = line.lowest_f < line.f0 - line.noise and self.failures <= _MOST_FAILURES
+                return lowered and line.at(line.lowest_alpha)[0] < line.f0
+        self.failures = 0
+        if outcome is Outcome.APPROXIMATE:
+            self.journal.guard(Guard.APPROXIMATE_WOLFE)
+        elif outcome is Outcome.FORCED:
+            self.journal.forced()
+        return True
+
+    def _unusable(self, outcome: Outcome) -> bool:
+        raised = outcome is Outcome.FORCED and self.guarded and self.line.f >= self.line.f0
+        return raised or outcome is Outcome.FAILED
+
+    def _accelerate(self) -> None:
+        line = self.line
+        xi = acceleration(line.slope0, line.slope)
+        if xi is None:
+            return
+        if line.noise is None:
+            if line.at(xi * line.alpha)[0] == math.inf:
+                raise Stop(Status.NOT_FINITE, "at the accelerated point")
+            return
+        before = alpha, f, slope = line.put_by()
+        f_new, slope_new = line.at(xi * alpha)
+        if f_new > f and not (f_new - f <= line.noise and abs(slope_new) < abs(slope)):
+            line.take_back(before)
+            self.journal.guard(Guard.DROPPED_ACCELERATION)
+
+    def _watch(self, last_ratio: float) -> None:
+        """Examine the gradient if two steps running miss their predicted fall by the same ratio.
+
+        A gradient that is off by a constant factor passes every Wolfe test.
+        """
+        line = self.line
+        predicted = line.alpha * (line.slope0 + line.slope) / 2
+        if predicted < -1e3 * NOISE * self._f_size:
+            ratio = self._ratio = (line.f - line.f0) / predicted
+            if abs(ratio - 1) > 0.05 and abs(ratio - last_ratio) <= 0.01 * abs(ratio):
+                point = line.put_by()
+                examine(line, line.alpha / 4, self._f_size)
+                line.take_back(point)
+                self._ratio = None
