@@ -1,0 +1,1 @@
+"""Judges other implementations: the rounding-error bound, traces, test vectors, debugging."""
