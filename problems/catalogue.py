@@ -46,6 +46,10 @@ def resolve(name: str, n: int | None) -> tuple[Definition, int]:
             return entry, n
     entry = variants[0]
     hint = "" if entry.sizes.most else f"; the nearest valid size is {entry.sizes.nearest(n)}"
+    for other in DEFINITIONS.values():
+        if other.family is entry.family and n in other.sizes:
+            hint += f"; {other.name} has this function at that size"
+            break
     raise InputError(f"{entry.name} needs {entry.sizes} (got n = {n}){hint}")
 
 
