@@ -65,7 +65,7 @@ def checked_size(n: Any) -> int:
 def matches(name: str) -> list[str]:
     """The full names, available or not, that a name or an alias may stand for."""
     proper, aliases = _index()
-    return list(proper.get(key(name)) or aliases.get(key(name), ()))
+    return list(proper.get(key(name)) or aliases.get(key(name)) or [])
 
 
 def key(name: str) -> str:

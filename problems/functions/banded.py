@@ -66,7 +66,8 @@ def boundary_value(m: Arithmetic, n: int) -> Objective:
 def parabola(m: Arithmetic, n: int) -> Vector:
     """x_i = t_i (t_i - 1)."""
     i = m.count(1, n)
-    return i * (i - (n + 1)) / (n + 1) ** 2
+    x: Vector = i * (i - (n + 1)) / (n + 1) ** 2
+    return x
 
 
 def perturbed_tridiagonal_quadratic(m: Arithmetic, n: int) -> Objective:
@@ -106,17 +107,23 @@ def tointgss(m: Arithmetic, n: int) -> Objective:
     floor = m.num(10) / (n - 2)
 
     def fg(x: Vector) -> Value:
-        u, c2 = x[:-2] - x[1:-1], x[2:] * x[2:]
-        ratio = u / (c2 + m.num("0.1"))
-        e = m.exp(-u * ratio)
-        height, well = c2 + floor, 2 - e
+        u, height = x[:-2] - x[1:-1], x[2:] * x[2:]
+        ratio = u / (height + m.num("0.1"))
+        height += floor
+        u *= ratio
+        e = m.exp(-u)
+        well = np.subtract(2, e, out=u)
+        f = height @ well
         du = height * e * ratio
+        ratio *= du
+        well -= ratio
+        well *= x[2:]
         g = m.zeros(n)
         g[:-2] = du
         g[1:-1] -= du
-        g[2:] += x[2:] * (well - du * ratio)
+        g[2:] += well
         g *= 2
-        return height @ well, g
+        return f, g
 
     return fg
 

@@ -81,7 +81,15 @@ def edensch(m: Arithmetic, x: Vector) -> Value:
     """16 + sum_(i<n) (x_i - 2)^4 + (x_i x_(i+1) - 2 x_(i+1))^2 + (x_(i+1) + 1)^2"""
     u, b = x[:-1] - 2, x[1:]
     u3, v, w = u * u * u, u * b, b + 1
-    return 16 + u3 @ u + v @ v + w @ w, 2 * linked(2 * u3 + v * b, v * u + w)
+    f = 16 + u3 @ u + v @ v + w @ w
+    u *= v
+    w += u
+    v *= b
+    u3 *= 2
+    v += u3
+    g = linked(v, w)
+    g *= 2
+    return f, g
 
 
 @plain

@@ -13,12 +13,23 @@ def trigonometric(m: Arithmetic, n: int) -> Objective:
     i = m.count(1, n)
 
     def fg(x: Vector) -> Value:
-        half = 0.5 * x  # half angles give 1 - cos(x) without cancellation near the minimiser
-        sin_half = m.sin(half)
-        twice = 2 * sin_half
-        versine, sin = twice * sin_half, twice * m.cos(half)
-        r = i * versine - sin + versine.sum()
-        return r @ r, 2 * (sin * r.sum() + r * (i * sin + versine - 1))
+        # Half angles give the versine, 1 - cos(x), without cancellation near the minimiser.
+        r = 0.5 * x
+        versine, sin = m.sin(r), m.cos(r)
+        np.add(versine, versine, out=r)
+        versine *= r
+        sin *= r
+        np.multiply(i, versine, out=r)
+        r -= sin
+        r += versine.sum()
+        g = i * sin
+        g += versine
+        g -= 1
+        g *= r
+        sin *= r.sum()
+        g += sin
+        g *= 2
+        return r @ r, g
 
     return fg
 
@@ -86,7 +97,8 @@ def variably_dimensioned(m: Arithmetic, n: int) -> Objective:
 
 def descending(m: Arithmetic, n: int) -> Vector:
     """x_i = 1 - i/n."""
-    return (n - m.count(1, n)) / n
+    x: Vector = (n - m.count(1, n)) / n
+    return x
 
 
 def _diagonal_plus_sum(w: Vector, weight: Scalar) -> Objective:
@@ -214,7 +226,7 @@ def integral_equation(m: Arithmetic, n: int) -> Objective:
 
     def integrate(u: Vector) -> Vector:
         """The product with the kernel, which is symmetric."""
-        result = rest * np.cumsum(t * u)
+        result: Vector = rest * np.cumsum(t * u)
         result[:-1] += t[:-1] * tail_sums(rest[1:] * u[1:])
         return result
 

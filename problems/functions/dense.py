@@ -85,12 +85,14 @@ def mancino(m: Arithmetic, n: int) -> Objective:
 
 def mancino_start(m: Arithmetic, n: int) -> Vector:
     h = np.concatenate([h for _, h, _ in _mancino_rows(m, m.count(1, n), m.zeros(n))])
-    return -14 * n * (h + _centred_cubes(m, n)) / (196 * n * n - 36 * (n - 1) ** 2)
+    x: Vector = -14 * n * (h + _centred_cubes(m, n)) / (196 * n * n - 36 * (n - 1) ** 2)
+    return x
 
 
 def _centred_cubes(m: Arithmetic, n: int) -> Vector:
     u = m.count(1, n) - m.num(n) / 2
-    return u * u * u
+    cubes: Vector = u * u * u
+    return cubes
 
 
 def _mancino_rows(m: Arithmetic, i: Vector, x: Vector) -> Iterator[tuple[slice, Vector, Vector]]:

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from ..arithmetic import Arithmetic, Vector
+from ..arithmetic import Arithmetic, Scalar, Vector
 from ..definition import Family, Objective, Value
 
 LETTERS = "abcdefghijklmnop"
@@ -37,22 +37,43 @@ def _objective(m: Arithmetic, n: int, k: int, ell: int, beta: str, gamma: str) -
     def fg(x: Vector) -> Value:
         g = w_square * x
         twice = g @ x
-        x2 = x * x
         if beta != "0":
-            u = x[1:] + x2[1:]
-            r = x[:-1] * u
-            wr = w_next * r
-            twice += wr @ r
-            g[:-1] += wr * u
-            g[1:] += wr * x[:-1] * (2 * x[1:] + 1)
-        r = x[low] * x2[high]
-        wr = w_far * r
-        twice += wr @ r
-        g[low] += wr * x2[high]
-        g[high] += 2 * wr * x[low] * x[high]
+            twice += _add_next(w_next, x[:-1], x[1:], g[:-1], g[1:])
+        twice += _add_far(w_far, x[low], x[high], g[low], g[high])
         cross = w_cross * x[tail]
         g[head] += cross
         g[tail] += w_cross * x[head]
         return 1 + (twice / 2 + cross @ x[head]), g
 
     return fg
+
+
+def _add_next(w: Vector, a: Vector, b: Vector, ga: Vector, gb: Vector) -> Scalar:
+    """Return sum w a^2 (b + b^2)^2, and add half its derivatives to ga and gb."""
+    u = b + 1
+    u *= b
+    wr = w * u
+    wr *= a
+    u *= wr
+    ga += u
+    total = u @ a
+    wr *= a
+    gb += wr
+    wr *= b
+    wr += wr
+    gb += wr
+    return total
+
+
+def _add_far(w: Vector, a: Vector, b: Vector, ga: Vector, gb: Vector) -> Scalar:
+    """Return sum w a^2 b^4, and add half its derivatives to ga and gb."""
+    u = b * b
+    u *= b
+    u *= a
+    u *= w
+    da = u * b
+    ga += da
+    u *= a
+    u += u
+    gb += u
+    return da @ a

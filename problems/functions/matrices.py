@@ -66,7 +66,7 @@ def linear_edge(m: Arithmetic, n: int) -> Vector:
     """A plane's heights on the edge, and 0 inside."""
     p = isqrt(n)
     steps = m.count(0, p - 1)
-    grid = (8 * steps + 4 * steps[:, None]) / (p - 1) + 1
+    grid: Vector = (8 * steps + 4 * steps[:, None]) / (p - 1) + 1
     grid[1:-1, 1:-1] = m.num(0)
     return grid.ravel()
 

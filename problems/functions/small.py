@@ -14,7 +14,7 @@ _DECONVU_FILTER = "0.01 0.02 0.4 0.6 0.8 3 0.8 0.6 0.44 0.01 0.01"
 
 
 def _doubled(*halves: Scalar) -> Vector:
-    return 2 * np.array(halves)
+    return np.array([2 * half for half in halves])
 
 
 @plain
