@@ -1,0 +1,88 @@
+"""A certificate as text that a reader can multiply out."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from . import signs
+from .certificate import ONE, Case, Contradiction, Fact, Line, Outcome, Split, Term
+from .recheck import in_order
+from .space import Space
+
+
+def show_fact(space: Space, fact: Fact | Line) -> str:
+    text, known = space.show(fact.poly), fact.signs
+    if text.startswith("-"):
+        text, known = space.show(-fact.poly), signs.times(known, signs.NEGATIVE)
+    return f"{text} {signs.RELATIONS[known]}"
+
+
+def conditions(space: Space, facts: Iterable[Fact]) -> str:
+    """The facts as a list, with those on one polynomial merged."""
+    merged: dict[object, Fact] = {}
+    for fact in facts:
+        known = merged.get(fact.poly, fact).signs & fact.signs
+        merged[fact.poly] = fact._replace(signs=known)
+    return ", ".join(show_fact(space, fact) for fact in merged.values())
+
+
+def certificate(space: Space, cases: Sequence[Case]) -> Iterator[str]:
+    inside = [case for case in cases if case.outcome is not Outcome.OUTSIDE]
+    shared = [fact for fact in inside[0].forks if all(fact in case.forks for case in inside)]
+    yield f"Given: {conditions(space, [space.axioms[0], *shared])}."
+    yield "Squared lengths and Gram determinants are >= 0, in any dimension."
+    told: dict[int, int] = {}
+    for number, case in enumerate(inside, 1):
+        where = conditions(space, (fact for fact in case.forks if fact not in shared))
+        yield f"Case {number}: {where or 'always'}."
+        if case.contradiction is None:
+            yield f"  {_ending(case)}"
+        elif told.setdefault(id(case.contradiction), number) != number:
+            yield f"  Impossible, as in case {told[id(case.contradiction)]}."
+        else:
+            yield "  Impossible:"
+            yield from _contradiction(space, case.contradiction, "    ")
+
+
+def _ending(case: Case) -> str:
+    if case.outcome is Outcome.UNDEFINED:
+        return "The formula has no value here, so nothing is claimed."
+    if case.outcome is Outcome.RAISES or not case.value:
+        return "Open."
+    if case.events and not case.events[-1].number:
+        return "The claim holds: its two sides are the same rational function."
+    return "The claim holds by these conditions."
+
+
+def _contradiction(space: Space, found: Contradiction, margin: str) -> Iterator[str]:
+    if isinstance(found, Split):
+        for part, inner in found.parts:
+            yield f"{margin}if {show_fact(space, Line(found.poly, part))}:"
+            yield from _contradiction(space, inner, margin + "  ")
+        return
+    lines = (_line(space, line) for line in in_order(found))
+    for text in dict.fromkeys(filter(None, lines)):
+        yield margin + text
+
+
+def _line(space: Space, line: Line) -> str:
+    if line.both and not line.signs:
+        return f"{' and '.join(show_fact(space, x) for x in line.both)} cannot both hold."
+    if line.terms is None or line.poly.is_ground and line.signs and not line.premises():
+        return ""
+    if line.multiplier == ONE and line.power == 1 and _evident(line):
+        return ""
+    left = _term(space, line.multiplier.times(line.term(power=line.power)))
+    terms = [_term(space, term) for term in line.terms if all(x.poly for x, _ in term.powers)]
+    right = " + ".join(terms).replace("+ -", "- ") or "0"
+    return f"{left} = {right}, so {show_fact(space, line)}."
+
+
+def _evident(line: Line) -> bool:
+    """Is it only a change of sign, or read off term by term?"""
+    terms = line.terms or ()
+    if len(terms) == 1 and [power for _, power in terms[0].powers] == [1]:
+        return True
+    return bool(line.signs) and all(x.poly.is_generator for x in line.premises())
+
+
+def _term(space: Space, term: Term) -> str:
+    return space.show_product(term.number, ((line.poly, power) for line, power in term.powers))

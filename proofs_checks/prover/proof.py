@@ -1,0 +1,150 @@
+"""Proves that a function of a step returns True, for every step that meets the hypotheses."""
+
+import inspect
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...reference.step import Step
+from . import printing, recheck
+from .certificate import Case, Outcome
+from .contradict import Refuter
+from .real import Doubt
+from .space import Space
+from .symbolic import Code, explore
+
+Predicate = Callable[..., Any]
+
+
+class OutOfTime(Doubt):
+    """The time allowed for a proof has passed."""
+
+
+@dataclass
+class Proof:
+    """The outcome of `prove`. One that is not `proved` is no refutation."""
+
+    space: Space
+    assume: Code
+    claim: Code
+    total: bool
+    cases: list[Case] = field(default_factory=list)
+    proved: bool = False
+    reason: str = ""  # why it is not proved
+
+    def __bool__(self) -> bool:
+        return self.proved
+
+    def against(self, case: Case) -> bool:
+        """Would a step that came this way break the claim?"""
+        if case.outcome is Outcome.RETURNS:
+            return not case.value
+        return case.outcome is Outcome.RAISES or (case.outcome is Outcome.UNDEFINED and self.total)
+
+    def recheck(self) -> None:
+        """Raise InvalidCertificate unless the cases prove the claim."""
+        recheck.check_coverage([case.forks for case in self.cases])
+        replay = recheck.Replay(self.space, self.assume, self.claim)
+        for case in self.cases:
+            replay.check(case, lambda a, b: a is b)
+            if self.against(case):
+                if case.contradiction is None:
+                    raise recheck.InvalidCertificate("a case against the claim is left open")
+                recheck.check_contradiction(case.contradiction, case.facts)
+
+    @property
+    def summary(self) -> str:
+        if not self.proved:
+            return f"not proved: {self.reason}"
+        kind = "sign certificate" if any(map(self.against, self.cases)) else "symbolic identity"
+        return f"a {kind}, valid for every n and every branch, and rechecked"
+
+    def text(self) -> str:
+        """The certificate."""
+        if not self.proved:
+            return self.summary
+        return "\n".join(printing.certificate(self.space, self.cases))
+
+
+def prove(
+    claim: Predicate,
+    assume: Predicate | Iterable[Predicate] = (),
+    *,
+    symbols: str = "",
+    vectors: str = "",
+    memory: bool = False,
+    values: bool = False,
+    total: bool = False,
+    seconds: float = 20,
+) -> Proof:
+    """Try to prove `claim(step)` wherever each of `assume` holds, in every dimension.
+
+    The functions are ordinary code that returns a bool. Each also gets, by name, those of the
+    real `symbols` and further `vectors` ("omega sigma") that it lists. `memory` and `values` give
+    the step any earlier pair, and any values of f. Nothing is claimed of a step on which the
+    code divides by zero, unless `total` asks for a proof that there is none. `seconds` is
+    processor time.
+    """
+    space = Space(symbols, vectors, memory, values)
+    proof = Proof(space, conjunction(assume), conjunction(claim), total)
+    try:
+        proof.reason = _close_cases(proof, countdown(seconds))
+        if not proof.reason:
+            proof.recheck()
+    except (Doubt, recheck.InvalidCertificate) as error:
+        proof.reason = str(error)
+    proof.proved = not proof.reason
+    return proof
+
+
+def _close_cases(proof: Proof, tick: Callable[[], None]) -> str:
+    refuter = Refuter(proof.space, tick)
+    for case in explore(proof.space, proof.assume, proof.claim, tick):
+        proof.cases.append(case)
+        if proof.against(case):
+            case.contradiction = refuter.contradiction(case.facts)
+            if case.contradiction is None:
+                return _open(proof.space, case, refuter.seems_possible(case.facts))
+    if not any(case.outcome is Outcome.RETURNS and case.value for case in proof.cases):
+        return "no step meets the hypotheses and gives the formula a value"
+    return ""
+
+
+def _open(space: Space, case: Case, seen: bool) -> str:
+    if case.outcome is Outcome.RAISES:
+        return f"on symbols it raises {type(case.value).__name__}: {case.value}"
+    what = "fail" if case.outcome is Outcome.RETURNS else "have no value"
+    verb = f"it seems to {what}" if seen else f"no certificate was found that it cannot {what}"
+    where = printing.conditions(space, case.forks)
+    return f"{verb} where {where}" if 0 < len(where) < 200 else verb
+
+
+def countdown(seconds: float) -> Callable[[], None]:
+    """A function that raises OutOfTime once this much processor time has been used."""
+    end = time.process_time() + seconds
+
+    def tick() -> None:
+        if time.process_time() > end:
+            raise OutOfTime("the search for a proof ran out of time")
+
+    return tick
+
+
+def conjunction(functions: Predicate | Iterable[Predicate]) -> Code:
+    """One function that calls them in turn, each with the named arguments that it lists."""
+    calls = [
+        (function, list(inspect.signature(function).parameters)[1:])
+        for function in ([functions] if callable(functions) else functions)
+    ]
+
+    def holds(step: Step[Any], named: Mapping[str, Any]) -> bool:
+        for function, names in calls:
+            answer = function(step, **{name: named[name] for name in names if name in named})
+            if not isinstance(answer, bool):
+                raise TypeError(f"a claim must return a bool, not {type(answer).__name__}")
+            if not answer:
+                return False
+        return True
+
+    return holds

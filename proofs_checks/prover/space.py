@@ -1,0 +1,154 @@
+"""The variables of a proof: the inner products of a step's vectors, and some scalars.
+
+Nothing is assumed of the inner products but that Gram determinants are not negative. That is
+so in every dimension, and hence so is whatever follows from it.
+"""
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from ...reference.step import Step
+from ...spec.errors import InputError
+from ...spec.records import Memory
+from . import signs
+from .certificate import Fact
+from .polynomials import Poly, ring_of, split
+from .real import Unsupported
+
+_MOST_ROOTS = 10
+
+
+class Space:
+    """A polynomial ring in g.g, g.y, g.d ..., alpha, n, further symbols and square roots."""
+
+    def __init__(
+        self, symbols: str = "", vectors: str = "", memory: bool = False, values: bool = False
+    ) -> None:
+        self.given = symbols.split() + vectors.split()
+        self.basis = ["g", "y", "d", *(["s_m", "y_m"] if memory else []), *vectors.split()]
+        self.scalars = ["alpha", "n", *(["age"] if memory else []), *symbols.split()]
+        self.scalars += ["f_old", "f"] if values else []
+        if len({*self.basis, *self.scalars}) < len(self.basis) + len(self.scalars):
+            raise InputError(f"a name is taken twice among {' '.join(self.basis + self.scalars)}")
+        self.memory, self.values = memory, values
+        self.pairs = list(itertools.combinations_with_replacement(range(len(self.basis)), 2))
+        self.names = [f"{self.basis[i]}.{self.basis[j]}" for i, j in self.pairs] + self.scalars
+        self.ring = ring_of(len(self.names) + _MOST_ROOTS)
+        self.radicands: dict[int, Poly] = {}
+        self._aliases: dict[Poly, str] = {}
+        self.angles: list[tuple[Poly, Poly, Poly]] = []  # u.u, v.v and u.v
+        self.axioms = tuple(dict.fromkeys(self._axioms()))
+
+    def variable(self, name: str) -> Poly:
+        return self.ring.gens[self.names.index(name)]
+
+    def gram(self, i: int, j: int) -> Poly:
+        return self.ring.gens[self.pairs.index((min(i, j), max(i, j)))]
+
+    def _axioms(self) -> Iterable[Fact]:
+        yield Fact(self.variable("alpha"), signs.POSITIVE, "axiom")
+        yield Fact(self.variable("n"), signs.POSITIVE, "axiom")
+        named = {name: {i: 1} for i, name in enumerate(self.basis)} | {"g_old": {0: 1, 1: -1}}
+
+        def dot(u: str, v: str) -> Poly:
+            pairs = itertools.product(named[u].items(), named[v].items())
+            return sum(a * b * self.gram(i, j) for (i, a), (j, b) in pairs)
+
+        for u in named:
+            self._aliases[dot(u, "g_old")] = f"g_old.{u}"
+            yield Fact(dot(u, u), signs.NONNEGATIVE, "axiom")
+        for u, v in itertools.combinations(named, 2):
+            self.angles.append((dot(u, u), dot(v, v), dot(u, v)))
+            yield Fact(dot(u, u) * dot(v, v) - dot(u, v) ** 2, signs.NONNEGATIVE, "axiom")
+        for triple in itertools.combinations(self.basis, 3):
+            (a, b, c), (_, d, e), (_, _, f) = ([dot(u, v) for v in triple] for u in triple)
+            volume = a * d * f + 2 * b * c * e - a * e**2 - d * c**2 - f * b**2
+            yield Fact(volume, signs.NONNEGATIVE, "axiom")
+
+    def root(self, radicand: Poly) -> Poly:
+        """The variable that stands for the square root."""
+        for index, known in self.radicands.items():
+            if known == radicand:
+                return self.ring.gens[index]
+        if len(self.radicands) == _MOST_ROOTS:
+            raise Unsupported(f"it takes more than {_MOST_ROOTS} different square roots")
+        self.radicands[len(self.names)] = radicand
+        left, _, right = (text := self.show(radicand)).partition(".")
+        self.names.append(f"|{left}|" if left == right else f"sqrt({text})")
+        return self.ring.gens[len(self.names) - 1]
+
+    def arguments(
+        self, vector: Callable[[str], Any], scalar: Callable[[str], Any]
+    ) -> tuple[Step[Any], dict[str, Any]]:
+        """The step and the further named arguments of a claim, in the caller's arithmetic."""
+        g = vector("g")
+        step = _AnyDimension(g - vector("y"), g, vector("d"), scalar("alpha"))
+        step.dimension = scalar("n")
+        if self.memory:
+            step.memory = Memory(vector("s_m"), vector("y_m"), scalar("age"))
+        if self.values:
+            step.f_old, step.f = scalar("f_old"), scalar("f")
+        return step, {x: vector(x) if x in self.basis else scalar(x) for x in self.given}
+
+    def show(self, poly: Poly) -> str:
+        """A polynomial as text, with a space for multiplication."""
+        if poly in self._aliases:
+            return self._aliases[poly]
+        if -poly in self._aliases:
+            return f"-{self._aliases[-poly]}"
+        terms = sorted(poly.terms(), key=lambda term: term[1] < 0)
+        shown = [
+            _monomial(int(number), [(self.names[i], e) for i, e in enumerate(powers) if e])
+            for powers, number in terms
+        ]
+        return " + ".join(shown).replace("+ -", "- ") or "0"
+
+    def show_product(self, number: Fraction | int, powers: Iterable[tuple[Poly, int]]) -> str:
+        """A quotient of products as text."""
+        merged: dict[str, int] = {}
+        for poly, power in powers:
+            if len(poly) == 1:
+                content, parts = split(poly)
+                number *= Fraction(content) ** power
+            else:
+                parts = ((poly, 1),)
+            for part, count in parts:
+                text = self.show(part)
+                if text.startswith("-") and " " not in text:
+                    number, text = number * (-1) ** abs(power), text[1:]
+                name = f"({text})" if len(part) > 1 and " " in text else text
+                merged[name] = merged.get(name, 0) + count * power
+        top = _monomial(number.numerator, _side(merged, 1))
+        bottom = _monomial(number.denominator, _side(merged, -1))
+        if bottom == "1":
+            return top
+        single = len(_side(merged, -1)) + (number.denominator != 1) == 1
+        return f"{top} / {bottom}" if single else f"{top} / ({bottom})"
+
+
+def _side(powers: Mapping[str, int], sign: int) -> list[tuple[str, int]]:
+    return sorted(((x, e * sign) for x, e in powers.items() if e * sign > 0), key=_brackets_last)
+
+
+def _brackets_last(power: tuple[str, int]) -> tuple[bool, str]:
+    return power[0].startswith("("), power[0]
+
+
+def _monomial(number: int, powers: Sequence[tuple[str, int]]) -> str:
+    words = [
+        name if e == 1 else f"({name})^{e}" if "." in name and name[-1] != ")" else f"{name}^{e}"
+        for name, e in powers
+    ]
+    if abs(number) != 1 or not words:
+        words.insert(0, str(abs(number)))
+    return ("-" if number < 0 else "") + " ".join(words)
+
+
+class _AnyDimension(Step[Any]):
+    dimension: Any
+
+    @property
+    def n(self) -> Any:
+        return self.dimension

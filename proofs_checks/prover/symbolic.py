@@ -1,0 +1,282 @@
+"""Runs code on symbols, once for each way through its comparisons and divisions."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, Literal, NoReturn, Self
+
+from ...reference.step import Step
+from ...reference.vector import Vector
+from . import signs
+from .certificate import Case, Event, Fact, Outcome
+from .polynomials import Poly, factor, product, split
+from .real import Doubt, OutOfDomain, Real, Unsupported, undoubted
+from .signs import Signs
+from .space import Space
+
+_MOST_FORKS = 60
+_MOST_CASES = 2000
+_MOST_PRODUCTS = 2_000_000  # of terms, in one expansion
+
+
+class Path:
+    """One run. At a fork it follows its script, and past the end of that it answers yes."""
+
+    def __init__(self, space: Space, script: Sequence[bool], tick: Callable[[], None]) -> None:
+        self.space, self.script, self.tick = space, script, tick
+        self.answers: list[bool] = []
+        self.events: list[Event] = []
+        self.facts: list[Fact] = []
+        self.source: Literal["assumed", "branch"] = "assumed"
+        self._known: dict[Poly, Signs] = {}
+        for axiom in space.axioms:
+            self.learn(axiom)
+
+    def known(self, poly: Poly) -> Signs:
+        return self._known.get(poly, signs.ANY)
+
+    def learn(self, fact: Fact) -> None:
+        if not self.known(fact.poly) <= fact.signs:
+            self._known[fact.poly] = self.known(fact.poly) & fact.signs
+            self.facts.append(fact)
+
+    def decide(self, poly: Poly, wanted: Signs) -> bool:
+        """Has the polynomial such a sign? Unless the facts say so already, this is a fork."""
+        possible = self.known(poly)
+        if possible <= wanted or not possible & wanted:
+            return possible <= wanted
+        depth = len(self.answers)
+        if depth == _MOST_FORKS:
+            raise Unsupported(f"it makes more than {_MOST_FORKS} comparisons in a row")
+        answer = self.script[depth] if depth < len(self.script) else True
+        self.answers.append(answer)
+        self.learn(Fact(poly, wanted if answer else signs.ANY - wanted, self.source))
+        return answer
+
+    def root(self, radicand: Poly) -> Poly:
+        """The square root of a polynomial that is positive on this path."""
+        root = self.space.root(radicand)
+        self.learn(Fact(root, signs.POSITIVE, "root"))
+        self.learn(Fact(root**2 - radicand, signs.ZERO, "root"))
+        return root
+
+
+class Symbolic(Real):
+    """A rational function, kept as a fraction times powers of polynomials: it needs no gcd."""
+
+    __slots__ = ("number", "path", "powers")
+
+    def __init__(
+        self, path: Path, number: Fraction | int, powers: Iterable[tuple[Poly, int]] = ()
+    ) -> None:
+        self.path, self.number = path, Fraction(number)
+        merged: dict[Poly, int] = {}
+        for poly, power in powers if number else ():
+            merged[poly] = merged.get(poly, 0) + power
+        self.powers = {poly: power for poly, power in merged.items() if power}
+
+    def __repr__(self) -> str:
+        value = self.factored()
+        return self.path.space.show_product(value.number, value.powers.items())
+
+    def factored(self) -> "Symbolic":
+        powers = [(f, e * k) for poly, e in self.powers.items() for f, k in factor(poly)[1]]
+        return Symbolic(self.path, self.number, powers)
+
+    def constant(self, value: Fraction) -> "Symbolic":
+        return Symbolic(self.path, value)
+
+    def times(self, other: "Symbolic") -> "Symbolic":
+        powers = [*self.powers.items(), *other.powers.items()]
+        return Symbolic(self.path, self.number * other.number, powers)
+
+    def plus(self, other: "Symbolic") -> "Symbolic":
+        if not self.number or not other.number:
+            return self if self.number else other
+        self.path.tick()
+        shared = {
+            poly: min(self.powers.get(poly, 0), other.powers.get(poly, 0))
+            for poly in self.powers | other.powers
+        }
+        scale = math.lcm(self.number.denominator, other.number.denominator)
+        total = self._expand(shared, scale) + other._expand(shared, scale)
+        content, parts = split(total, [poly for poly, power in shared.items() if power < 0])
+        return Symbolic(self.path, Fraction(content, scale), [*shared.items(), *parts])
+
+    def _expand(self, shared: Mapping[Poly, int], scale: int) -> Poly:
+        expanded = self.path.space.ring(int(self.number * scale))
+        for poly, power in shared.items():
+            for _ in range(self.powers.get(poly, 0) - power):
+                if len(expanded) * len(poly) > _MOST_PRODUCTS:
+                    raise Unsupported("its expressions grow too large")
+                expanded = expanded * poly
+        return expanded
+
+    def reciprocal(self) -> "Symbolic":
+        if self.has_sign(signs.ZERO):
+            raise ZeroDivisionError("division by zero")
+        value = self.factored()
+        return Symbolic(self.path, 1 / value.number, ((f, -e) for f, e in value.powers.items()))
+
+    def has_sign(self, wanted: Signs) -> bool:
+        answer = self._decide(wanted)
+        self.path.events.append(Event(wanted, self.number, tuple(self.powers.items()), answer))
+        return answer
+
+    def _decide(self, wanted: Signs) -> bool:
+        """Settle the factors that only matter by being zero, and then the product of the rest."""
+        path, powers = self.path, self.factored().powers
+        if not self.number or any(path.known(poly) == signs.ZERO for poly in powers):
+            return 0 in wanted
+        sign, unsettled = signs.of(self.number.numerator), []
+        only_zero_matters = wanted in (signs.ZERO, signs.NONZERO)
+        for poly, power in powers.items():
+            if not only_zero_matters and power % 2 and path.known(poly) >= signs.NONZERO:
+                unsettled.append((poly, 1))
+            elif path.decide(poly, signs.NONZERO):
+                sign = signs.times(sign, path.known(poly), power)
+            else:
+                return 0 in wanted
+        if not unsettled:
+            return sign <= wanted
+        return path.decide(product(path.space.ring, unsettled), signs.times(wanted, sign))
+
+    def sqrt(self) -> "Symbolic":
+        root = None
+        if self._decide(signs.ZERO):
+            root = self.constant(Fraction(0))
+        elif self._decide(signs.POSITIVE):
+            root = self._positive_root()
+        answer = None if root is None else (root.number, tuple(root.powers.items()))
+        self.path.events.append(Event("sqrt", self.number, tuple(self.powers.items()), answer))
+        if root is None:
+            raise OutOfDomain("the square root of a negative number")
+        return root
+
+    def _positive_root(self) -> "Symbolic":
+        """The product of the roots of the factors' absolute values."""
+        path, powers = self.path, []
+        whole = abs(self.number.numerator) * self.number.denominator
+        number = Fraction(1, self.number.denominator)
+        if math.isqrt(whole) ** 2 == whole:
+            number *= math.isqrt(whole)
+        else:
+            powers.append((path.root(path.space.ring(whole)), 1))
+        for poly, power in self.factored().powers.items():
+            sign = 1 if power % 4 == 0 or path.decide(poly, signs.POSITIVE) else -1
+            if power % 2:
+                powers.append((path.root(sign * poly), power))
+            else:
+                number *= sign
+                powers.append((poly, power // 2))
+        return Symbolic(path, number, powers)
+
+    def note_nonnegative(self) -> None:
+        """Record that this is a squared length, where that gives the sign of one factor."""
+        sign, unsettled = signs.of(self.number.numerator), []
+        for poly, power in self.factored().powers.items():
+            its = signs.times(signs.POSITIVE, self.path.known(poly), power)
+            if its in (signs.POSITIVE, signs.NEGATIVE):
+                sign = signs.times(sign, its)
+            else:
+                unsettled.append((poly, power))
+        if len(unsettled) == 1 and unsettled[0][1] % 2:
+            self.path.learn(Fact(unsettled[0][0], sign | signs.ZERO, "axiom"))
+
+
+class SymbolicVector(Vector[Any]):
+    """A combination of the space's vectors. It has no entries, since it has no dimension."""
+
+    def __init__(self, weights: Iterable[Symbolic]) -> None:
+        self.weights = tuple(weights)
+
+    @property
+    def entries(self) -> NoReturn:  # type: ignore[override]
+        raise Unsupported("it reads the entries or the length of a vector")
+
+    def __getitem__(self, index: object) -> NoReturn:
+        raise Unsupported("it reads the entries of a vector")
+
+    def __repr__(self) -> str:
+        named = zip(self.weights, self.weights[0].path.space.basis, strict=True)
+        return " + ".join(f"({weight}) {name}" for weight, name in named if weight.number) or "0"
+
+    def _beside(self, other: object) -> Iterator[tuple[Symbolic, Symbolic]]:
+        if not isinstance(other, SymbolicVector):
+            raise TypeError(f"expected a vector, not {type(other).__name__}")
+        return zip(self.weights, other.weights, strict=True)
+
+    def __add__(self, other: Vector[Any]) -> Self:
+        return type(self)(a + b for a, b in self._beside(other))
+
+    def __sub__(self, other: Vector[Any]) -> Self:
+        return type(self)(a - b for a, b in self._beside(other))
+
+    def __neg__(self) -> Self:
+        return self * -1
+
+    def __mul__(self, factor: Any) -> Self:
+        if isinstance(factor, Vector):
+            raise TypeError("vector * vector is not defined; use @ for the inner product")
+        return type(self)(weight * factor for weight in self.weights)
+
+    def __truediv__(self, divisor: Any) -> Self:
+        return self * (self.weights[0].constant(Fraction(1)) / divisor)
+
+    def __matmul__(self, other: Vector[Any]) -> Symbolic:
+        mine, theirs = zip(*self._beside(other), strict=True)
+        path = mine[0].path
+        total = Symbolic(path, 0)
+        for (i, a), (j, b) in itertools.product(enumerate(mine), enumerate(theirs)):
+            if a.number and b.number:
+                total += a * b * Symbolic(path, 1, [(path.space.gram(i, j), 1)])
+        if other is self:
+            total.note_nonnegative()
+        return total
+
+
+Code = Callable[[Step[Any], Mapping[str, Any]], Any]
+
+
+def explore(space: Space, assume: Code, code: Code, tick: Callable[[], None]) -> Iterator[Case]:
+    """Every way through `assume` and then `code`. Some may be ways that no step can take."""
+    scripts: list[list[bool]] = [[]]
+    for _ in range(_MOST_CASES):
+        tick()
+        path = Path(space, scripts.pop(), tick)
+        yield _follow(path, assume, code)
+        fresh = range(len(path.script), len(path.answers))
+        scripts += ([*path.answers[:depth], False] for depth in fresh)
+        if not scripts:
+            return
+    raise Unsupported(f"it has more than {_MOST_CASES} cases")
+
+
+def _follow(path: Path, assume: Code, code: Code) -> Case:
+    space = path.space
+    step, named = space.arguments(
+        lambda name: SymbolicVector(Symbolic(path, int(name == x)) for x in space.basis),
+        lambda name: Symbolic(path, 1, [(space.variable(name), 1)]),
+    )
+
+    def then(step: Step[Any], named: Mapping[str, Any]) -> Any:
+        path.source = "branch"
+        return code(step, named)
+
+    outcome, value = run(assume, then, step, named)
+    return Case(tuple(path.facts), tuple(path.events), outcome, value)
+
+
+def run(assume: Code, code: Code, step: Step[Any], named: Mapping[str, Any]) -> tuple[Outcome, Any]:
+    try:
+        with undoubted():
+            if not assume(step, named):
+                return Outcome.OUTSIDE, None
+            return Outcome.RETURNS, code(step, named)
+    except Doubt:
+        raise
+    except ZeroDivisionError as error:
+        return Outcome.UNDEFINED, error
+    except Exception as error:  # it matters only if some step can come this way
+        return Outcome.RAISES, error
