@@ -1,1 +1,16 @@
-"""."""
+"""Test vectors for other programs: the cases, their file, and the marking of answers."""
+
+from .document import document, schema
+from .marking import Mark, Marks, mark_file, mark_function
+from .suite import Group, all_groups
+
+__all__ = [
+    "Group",
+    "Mark",
+    "Marks",
+    "all_groups",
+    "document",
+    "mark_file",
+    "mark_function",
+    "schema",
+]

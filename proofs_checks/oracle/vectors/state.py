@@ -67,3 +67,6 @@ class State:
         if self.f is not None:
             parts.append(f"f_old={self.f_old!r}, f={self.f!r}")
         return f"State({', '.join(parts)})"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))  # hypothesis would print the arrays to 8 digits only
