@@ -20,6 +20,7 @@ class HagerZhang:
     def __init__(self, delta: float, sigma: float) -> None:
         self.delta, self.sigma = delta, sigma
         self.weight = self.mean = self.ceiling = 0.0
+        self.last_f = math.inf
 
     def __call__(self, line: Line, alpha: float) -> Outcome:
         f0, slope0 = line.f0, line.slope0
@@ -27,8 +28,11 @@ class HagerZhang:
         self.mean += (abs(f0) - self.mean) / self.weight
         self.ceiling = f0 + max(1e-6 * self.mean, line.noise or 0.0)
         origin = 0.0, f0, slope0
-        probed = line.at(alpha / 10)[0]
-        guess = quadratic(origin, alpha / 10, probed) if probed < f0 else math.nan
+        guess = math.nan
+        if abs(f0 - self.last_f) > 1e-12 * abs(f0):  # else the fit would be to rounding errors
+            probed = line.at(alpha / 10)[0]
+            guess = quadratic(origin, alpha / 10, probed) if probed < f0 else math.nan
+        self.last_f = f0
         trials = self._trials(origin, guess if guess > 0 else alpha)
         alpha = next(trials)
         for _ in range(_TRIALS):
