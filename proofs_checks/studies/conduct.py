@@ -109,7 +109,7 @@ def study(
         "max_evaluations": max_evaluations,
         "timeout": timeout,
     }
-    chosen = any(choices.values())
+    chosen = any(choices.values()) or (max_evaluations, timeout) != (None, None)
     if stored:
         if chosen or quick or full or scheduler:
             raise InputError("the stored results are fixed: they take no option but the folder")

@@ -292,7 +292,8 @@ CRITERIA = (
         "chen-yang/table-4.2",
         "Wolfe beats Armijo in nf and ng",
         "STCG needs fewer evaluations of f (nf), and fewer of g (ng), with the Wolfe search than "
-        "with Armijo's.",
+        "with Armijo's. (Our Wolfe searches use g at every trial, and so may need more of them "
+        "than the authors' did.)",
         f"Each count is lower {_MOST}",
         _table_4_2,
         ("stcg",),

@@ -149,7 +149,7 @@ class Design:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Design":
-        parts = {
+        parts: dict[str, Any] = {
             "entrants": tuple(Entrant(**entrant) for entrant in data["entrants"]),
             "cases": tuple(Case(*case) for case in data["cases"]),
             "table": tuple(TableRow(*row) for row in data["table"]),

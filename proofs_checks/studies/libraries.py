@@ -12,7 +12,6 @@ from ...spec.records import Result, Status
 _NEVER = 2**31 - 1
 _OPTIONS = {
     "L-BFGS-B": {"maxcor": 5, "ftol": 0, "gtol": 0, "maxfun": _NEVER, "maxiter": _NEVER},
-    # With no bounds, TNC would scale each variable by its start value. Nash's TN does not.
     "TNC": {"ftol": 0, "xtol": 0, "gtol": 0, "maxfun": _NEVER},
 }
 
@@ -64,7 +63,7 @@ def library_solver(method: str, paper: Paper) -> Callable[[Callable[[Any], Any],
     def solve(fg: Callable[[Any], Any], x0: Any) -> Result:
         referee = _Referee(fg, paper, x0)
         options: dict[str, Any] = dict(_OPTIONS[method])
-        if method == "TNC":
+        if method == "TNC":  # it would scale each variable by its start value, as no other does
             options |= {"scale": np.ones(len(x0)), "offset": np.zeros(len(x0))}
         try:
             referee.test()

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ... import problems
+from ... import __version__, problems
 from ...problems.tables import ANDREI, TABLES, Row
 from ...spec.errors import InputError, unknown
 from ...spec.methods import METHODS, UNAVAILABLE
@@ -73,8 +73,8 @@ def plan(
 
 def versions(scipy: bool) -> dict[str, str]:
     """What the counts depend on. `code` is a digest of the source of the solver and problems."""
-    names = ("tercet", "numpy", "scipy") if scipy else ("tercet", "numpy")
-    found = {name: importlib.metadata.version(name) for name in names}
+    names = ("numpy", "scipy") if scipy else ("numpy",)
+    found = {"tercet": __version__} | {name: importlib.metadata.version(name) for name in names}
     root = __name__.partition(".")[0]
     sources = []
     for package in "spec", "fast", "problems":
@@ -181,28 +181,30 @@ def _resized(rows: Sequence[Row], sizes: Sequence[int]) -> list[Case]:
 def _thin(paper: str, scale: str, rows: Sequence[Row]) -> tuple[list[Case], str]:
     """The cases to run, by rules that look at no result, and those rules in words."""
     cases = [Case(str(row.problem), row.n) for row in rows]
-    functions = list(dict.fromkeys(case.problem for case in cases))
-    if scale == "full":
+    if scale == "full" or (paper, scale) == ("lotfi-hosseini", "standard"):
         return cases, ""
-    if paper == "chen-yang":
-        largest = 100 if scale == "quick" else 1000
-        if scale == "quick":
-            return [case for case in cases if case.n <= largest], "Only sizes up to 100 are run."
-        kept = [case for case in cases if case.problem != "mgh/chebyquad" or case.n <= largest]
-        return kept, "Chebyquad costs O(n^2), and is not run at n = 5000 or 10000."
     if paper == "lotfi-hosseini":
-        if scale == "quick":
-            small = [case for case in cases if case.n <= 1000]
-            return small[::2], "Only every second row with n <= 1000 is run."
-        return cases, ""
+        small = [case for case in cases if case.n <= 1000]
+        return small[::2], "Only every second row with n <= 1000 is run."
+    if paper != "chen-yang":
+        return _thin_andrei(scale, cases)
     if scale == "quick":
-        return [_sized(name, 200) for name in functions[::5]], (
-            "Only every fifth function is run, at n = 200."
-        )
-    second = {name: 2000 + 1000 * (i % 9) for i, name in enumerate(functions)}
-    return [case for case in cases if case.n in (1000, second[case.problem])], (
-        "Each function is run at two of its ten sizes: n = 1000, and one of 2000, ..., 10000 taken "
-        "in rotation down the list of functions."
+        return [case for case in cases if case.n <= 100], "Only sizes up to 100 are run."
+    kept = [case for case in cases if case.problem != "mgh/chebyquad" or case.n <= 1000]
+    return kept, "Chebyquad costs O(n^2), and is not run at n = 5000 or 10000."
+
+
+def _thin_andrei(scale: str, cases: list[Case]) -> tuple[list[Case], str]:
+    functions = list(dict.fromkeys(case.problem for case in cases))
+    if scale == "quick":
+        sample = [_sized(name, 200) for name in functions[::5]]
+        return sample, "Only every fifth function is run, at n = 200."
+    bounded = [name for name in functions if not problems.get(name).unbounded]
+    second = {name: 2000 + 1000 * (i % 9) for i, name in enumerate(bounded[::3])}
+    return [case for case in cases if case.n in (1000, second.get(case.problem))], (
+        f"Of the paper's ten sizes, all {len(functions)} functions are run at n = 1000. Every "
+        f"third of those bounded below ({len(second)}) is also run at one of n = 2000, ..., 10000, "
+        "taken in rotation."
     )
 
 

@@ -6,6 +6,7 @@ import threading
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import partial
 from typing import Any
 
 from ...spec.errors import InputError, TercetError
@@ -25,7 +26,7 @@ class Pool:
     """Lends each caller an idle worker, and makes one if there is none."""
 
     def __init__(self, folder: str, versions: dict[str, str]) -> None:
-        self._make = lambda: Worker(folder, versions)
+        self._make = partial(Worker, folder, versions)
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         self._all: list[Worker] = []
         self._guard = threading.Lock()

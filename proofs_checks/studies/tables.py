@@ -283,6 +283,14 @@ def caveats(results: Results) -> list[str]:
     if starred:
         notes.append(f"Reconstructed (*): {', '.join(starred)}.")
     notes += [f"Missing: {name}; {why}." for name, why in design.missing_methods.items()]
+    names = [entrant.name for entrant in design.entrants]
+    if unsolved := sum(
+        not any(
+            solved([results.run(case, m, arm) for m in names for arm in SEARCHES], design.paper)
+        )
+        for case in design.cases
+    ):
+        notes.append(f"No method solved {unsolved} of the {len(design.cases)} problems.")
     notes.append(
         f"Of {len(runs)} runs, {ends[EVALUATION_LIMIT]} reached the limit of "
         f"{design.max_evaluations:,} evaluations, {ends[TIME_LIMIT]} the limit of "

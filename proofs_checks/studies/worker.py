@@ -9,6 +9,7 @@ import faulthandler
 import json
 import os
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -25,6 +26,9 @@ THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
     *("VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS"),
 )
+# By default glibc hands freed vectors back to the system and faults them in again. That would add
+# system time to a run according to what its worker happened to run before.
+_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
 def patience(timeout: float) -> float:
@@ -64,7 +68,7 @@ class Worker:
                 _end(self._process)
 
     def _start(self) -> "subprocess.Popen[bytes]":
-        settings = dict.fromkeys(THREAD_VARIABLES, "1")
+        settings = dict.fromkeys(THREAD_VARIABLES, "1") | _KEEP_MEMORY
         settings["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
         with self._guard:
             if self._closed:
@@ -105,6 +109,8 @@ def _ask(process: "subprocess.Popen[bytes]", question: str) -> bytes:
 
 
 def _end(process: "subprocess.Popen[bytes]") -> int:
+    if process.returncode is None:
+        _kill_group(process.pid)
     process.kill()
     code = process.wait()
     for pipe in process.stdin, process.stdout:
@@ -112,6 +118,13 @@ def _end(process: "subprocess.Popen[bytes]") -> int:
             assert pipe
             pipe.close()
     return code
+
+
+def _kill_group(leader: int) -> None:
+    """A worker leads its own group, which holds any program that a user's function started."""
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.killpg(leader, signal.SIGKILL)
 
 
 def serve() -> None:
@@ -150,4 +163,5 @@ def serve() -> None:
 def _listen(questions: IO[bytes], inbox: "queue.SimpleQueue[bytes]") -> None:
     for line in questions:
         inbox.put(line)
+    _kill_group(os.getpid())
     os._exit(0)

@@ -1,0 +1,110 @@
+"""Runs the studies again, and rewrites the stored results and what the docs show of them.
+
+From the top of a checkout: python -m tercet.proofs_checks.studies.regenerate
+"""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from ...spec.errors import InputError, TercetError
+from ...spec.files import write_text
+from ...spec.papers import PAPERS, find_paper
+from . import tables
+from .conduct import study
+from .criteria import judge_all
+from .plots import figure
+from .profiles import groups
+from .results import Results, pack, read
+from .stored import file_name
+
+DATA = Path("proofs_checks/studies/data")
+PAGE = Path("docs/studies.md")
+
+
+def documents(page: str, studies: Mapping[str, Results]) -> dict[Path, str]:
+    """The plots, and the page with each block between `<!-- PAPER -->` and `<!-- end -->` new."""
+    files = {}
+    for paper, results in studies.items():
+        for title, methods in groups(results).items():
+            files[PAGE.parent / _plot(paper, title)] = figure(results, methods, f"{paper}: {title}")
+        before, start, rest = page.partition(f"<!-- {paper} -->\n")
+        _, end, after = rest.partition("<!-- end -->")
+        if not end:
+            raise InputError(f"{PAGE} has no block for {paper}")
+        page = before + start + "\n".join(_findings(results)) + "\n" + end + after
+    return files | {PAGE: page}
+
+
+def _plot(paper: str, title: str) -> str:
+    return f"plots/{paper}-{re.sub(r'[^a-z0-9]+', '-', title.lower())}.svg"
+
+
+def _findings(results: Results) -> Iterator[str]:
+    design = results.design
+    yield from _markdown(
+        ("claim", "in short", "verdict", "Andrei's search", "our search"),
+        [
+            [f"`{j.criterion.id}`", j.criterion.title, f"**{j.verdict}**"]
+            + ["passes" if passed else "fails" for passed, _ in j.outcomes.values()]
+            for j in judge_all(results)
+        ],
+    )
+    for title in groups(results):
+        yield f"![Our profiles for {title}]({_plot(design.paper, title)})\n"
+    short = [table for table in tables.paper_tables(results) if len(table.rows) <= 4]
+    for table in (*short, tables.as_printed(results)):
+        yield f"**{table.title}.** {table.note}\n"
+        yield from _markdown(table.header, table.rows)
+    for caveat in tables.caveats(results):
+        yield f"- {_literal(caveat)}"
+    seconds = sum(run.time or 0 for run in results.runs.values())
+    cost = f"{seconds / 60:.0f} min" if seconds > 90 else f"{seconds:.0f} s"
+    yield f"- {len(design.cases)} problems, in {cost} of CPU time ({results.machine})."
+
+
+def _markdown(header: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[str]:
+    yield "| " + " | ".join(map(_literal, header)) + " |"
+    yield "|---" * len(header) + "|"
+    for row in rows:
+        yield "| " + " | ".join(str(cell).replace("|", r"\|") for cell in row) + " |"
+    yield ""
+
+
+def _literal(words: str) -> str:
+    return words.replace("*", r"\*")
+
+
+def regenerate(papers: Sequence[str], work: Path, jobs: int | None, run: bool) -> None:
+    if not (DATA.parent.is_dir() and PAGE.is_file()):
+        raise InputError("run this from the top of a checkout of tercet")
+    papers = [find_paper(paper).name for paper in papers or PAPERS]
+    DATA.mkdir(exist_ok=True)
+    for paper in papers if run else ():
+        print(f"Running {paper} in {work / paper}", file=sys.stderr)
+        pack(study(paper, out=work / paper, jobs=jobs)._results, DATA / file_name(paper))
+    studies = {paper: read(DATA / file_name(paper)) for paper in papers}
+    for path, content in documents(PAGE.read_text(encoding="utf-8"), studies).items():
+        path.parent.mkdir(exist_ok=True)
+        write_text(path, content)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("papers", nargs="*", metavar="PAPER", help="default: all four")
+    parser.add_argument("--work", type=Path, default=Path("build/studies"), help="resumes there")
+    parser.add_argument("--jobs", type=int, help="default: one a core")
+    parser.add_argument("--docs-only", action="store_true", help="keep the stored results")
+    given = parser.parse_args(argv)
+    try:
+        regenerate(given.papers, given.work, given.jobs, not given.docs_only)
+    except TercetError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
