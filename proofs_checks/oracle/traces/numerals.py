@@ -9,6 +9,7 @@ MAX_DIGITS = 25_000
 MAX_EXPONENT = 100_000
 
 NAN = Decimal("nan")
+BLANK = Decimal("nan")  # another object, so that `is` tells an empty cell from a NaN
 _BLANK = {"", "-", "--", "na", "n/a", "#n/a", "null", "none", "missing", "nothing"}
 _NOT_FINITE = re.compile(r"[+-]?(nan\S*|inf(inity)?|1\.#[a-z]+0*)")
 # Fortran drops the letter of an exponent with three digits: 1.0-100.
@@ -24,7 +25,9 @@ def read_number(token: str, decimal_comma: bool = False) -> Decimal:
     text = token.strip().lower().replace("\N{MINUS SIGN}", "-").lstrip("'")
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[1]
-    if text in _BLANK or _NOT_FINITE.fullmatch(text):
+    if text in _BLANK:
+        return BLANK
+    if _NOT_FINITE.fullmatch(text):
         return NAN
     if decimal_comma:
         text = text.replace(",", ".")

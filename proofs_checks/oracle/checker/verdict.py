@@ -1,0 +1,312 @@
+"""`check`: from a trace to a verdict."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ....spec.errors import InputError, RuleError
+from ....spec.methods import METHODS, Method
+from ....spec.records import Result
+from ....spec.rules import MethodLike, resolve_method
+from ....spec.settings import Restart, read_restart
+from ..bound.machine import Precision
+from ..traces.header import USER_RULE, Header, restart_text
+from ..traces.sources import open_source
+from ..traces.trace import Trace, cut_off
+from .diagnosis import Finding, diagnose, identify, label, tuned
+from .difference import compare, describe, deviation_of
+from .frames import Frame, frames
+from .judge import Hypothesis, Judge, follow
+from .moves import MoveChecker, Wolfe
+from .parameters import spelled
+from .report import Deviation, Report, listed, short
+
+_ARRAYS = ("x", "g", "d", "alpha", "f", "k")
+
+
+def check(
+    trace: Any = None,
+    method: MethodLike | None = None,
+    *,
+    restart: str | None = None,
+    require_restarts: bool = False,
+    rho: Any = None,
+    sigma: Any = None,
+    strong: bool = False,
+    precision: Any = None,
+    digits: int | None = None,
+    columns: str | None = None,
+    explain: bool = True,
+    **parameters: Any,
+) -> Report:
+    """Judge a run, step by step, against `method` and the bound on its rounding error.
+
+    trace: a file, a Result with a trace, a dict of arrays or a list of rows. The arrays x, g, d,
+        alpha, f and k may also be given by name: `check(x=xs, g=gs, method="hs")`.
+    method: a name, a rule file or a function. By default the one that the trace names, or else
+        whichever fits. `parameters` are its own, such as theta.
+    restart: a further rule by which the program may restart: "powell" or "every:N". "none" also
+        takes away the method's own. With `require_restarts` it must restart when a rule fires.
+    rho, sigma, strong: Wolfe's conditions to test on each step.
+    precision, digits: the program's arithmetic ("float32", "float64" or a number of digits), and
+        the significant digits to which its numbers were printed. By default the numbers tell.
+    columns: for a table with no header, such as "k,f,x,g".
+    explain: False skips the search for the mistake behind a deviation.
+    """
+    arrays = {name: parameters.pop(name) for name in _ARRAYS if name in parameters}
+    if (trace is None) == (not arrays):
+        raise InputError("give either a trace, or its arrays by name: check(x=..., g=...)")
+    if method is None and isinstance(trace, Result) and (used := getattr(trace, "settings", None)):
+        method = used.method
+    claimed = None if method is None else resolve_method(method)
+    declared = None if restart is None else read_restart(restart)
+    wolfe, stated = Wolfe(rho, sigma, strong), precision and Precision.read(precision)
+    _validate(claimed, parameters)
+    try:
+        with open_source(arrays or trace, columns) as source:
+            read = Trace(source, stated, digits)
+            hearing = _Hearing(read, wolfe, explain)
+            with read.machine.working():
+                hypotheses = _hypotheses(
+                    read.header, claimed, parameters, declared, require_restarts
+                )
+                return hearing.decide(*hypotheses)
+    except InputError as error:
+        if isinstance(error, RuleError) or not isinstance(trace, str | os.PathLike):
+            raise
+        raise InputError(f"{os.fspath(trace)}: {error}") from None
+
+
+def _validate(claimed: Method | None, parameters: Mapping[str, Any]) -> None:
+    if claimed:
+        claimed.bind(parameters)
+    known = sorted({p.name for method in METHODS.values() for p in method.parameters})
+    for name in parameters:
+        if name not in known:
+            raise InputError(f"unknown option or parameter {name!r}; methods have {listed(known)}")
+
+
+def _hypotheses(
+    header: Header | None,
+    claimed: Method | None,
+    given: Mapping[str, Any],
+    declared: Restart | None,
+    required: bool,
+) -> tuple[Hypothesis | None, list[Hypothesis]]:
+    """That of the method claimed, if there is one, and those of all the others."""
+    header = header or Header()
+    claimed = claimed or METHODS.get(header.method or "")
+    if claimed and claimed.name == header.method:
+        given = {**header.parameters, **given}
+
+    def suppose(method: Method) -> Hypothesis:
+        names = [parameter.name for parameter in method.parameters]
+        parameters = method.bind({name: given[name] for name in names if name in given})
+        if header.restart and not declared:
+            return Hypothesis(method, parameters, header.restart, required=True)
+        rule = read_restart(method.restart)
+        if declared:
+            keeps_own = rule.powell and declared != Restart()
+            rule = Restart(declared.powell or keeps_own, declared.every)
+        return Hypothesis(method, parameters, rule, required)
+
+    others = [suppose(method) for method in METHODS.values() if method is not claimed]
+    return suppose(claimed) if claimed else None, others
+
+
+class _Hearing:
+    """One trace, and the passes over it that lead to a report."""
+
+    def __init__(self, trace: Trace, wolfe: Wolfe, explain: bool) -> None:
+        self.trace, self.wolfe, self.explain = trace, wolfe, explain
+        self.moves = MoveChecker(trace.machine, wolfe, updates={"x", "d"} <= trace.parts)
+        self.notes = list(trace.notes)
+        self._first: Frame | None = None
+        self._kept: list[Frame] | None = None
+
+    def frames(self) -> Iterable[Frame]:
+        if self._kept is not None:
+            return self._kept
+        fresh = frames(self.trace, None if self._first else self.moves)
+        if self.trace.small:
+            self._kept = list(fresh)
+            self._first = self._kept[0] if self._kept else None
+            return self._kept
+        return self._noting_the_first(fresh)
+
+    def _noting_the_first(self, fresh: Iterable[Frame]) -> Iterator[Frame]:
+        for frame in fresh:
+            self._first = self._first or frame
+            yield frame
+
+    def decide(self, claim: Hypothesis | None, others: Sequence[Hypothesis]) -> Report:
+        judges = follow([claim, *others] if claim else others, self.frames())
+        report = self._on_claim(judges[0], judges[1:]) if claim else self._on_any(judges)
+        if claim and report.deviation and claim.method.uses_f and "f" not in self.trace.parts:
+            text = f"{claim.method.name} uses the values of f, and the trace has none."
+            report = replace(report, verdict="undecided", diagnosis=text, deviation=None)
+        for found in (self.moves.first, self._wrong_start(report)):
+            if found and (not report.deviation or found[0].k < report.deviation.k):
+                report = replace(report, verdict="deviates", deviation=found[0], diagnosis=found[1])
+        if report and self.trace.broken:
+            text = f"{report.diagnosis} But the run breaks down at {self.trace.broken}."
+            report = replace(report, verdict="undecided", diagnosis=text)
+        return self._finished(report)
+
+    def _on_claim(self, claimed: Judge, others: list[Judge]) -> Report:
+        if not claimed.stuck:
+            return self._on_fits(claimed, [claimed, *_fitting(others, bool(claimed.sharp))])
+        finding = diagnose(claimed, others, self.frames) if self.explain else None
+        fits = finding.fits if finding else []
+        return self._deviating(claimed, finding, fits or _fitting(others, sharply=True))
+
+    def _on_any(self, judges: list[Judge]) -> Report:
+        fits = _fitting(judges, sharply=True) or tuned(judges, self.frames)
+        if fits:
+            return self._on_fits(max(fits, key=lambda judge: not judge.hidden), fits)
+        if self.trace.header and self.trace.header.method == USER_RULE:
+            return Report("undecided", "The run used a rule of its own: name it with --method.")
+        unrefuted = _fitting(judges, sharply=False)
+        if len(unrefuted) == len(judges):
+            return self._on_fits(unrefuted[0], unrefuted, named=False)
+        finding = identify(judges, self.frames) if self.explain else None
+        if unrefuted and (not finding or any(judge.restarts for judge in unrefuted)):
+            return self._on_fits(unrefuted[0], unrefuted, named=False)
+        longest = max(judges, key=lambda j: (j.sharp, j.stuck.frame.k if j.stuck else -1))
+        report = self._deviating(finding.base if finding else longest, finding, [])
+        if not finding:
+            report.diagnosis = f"No method fits. Taken as {longest.name}: {report.diagnosis}"
+        return report
+
+    def _on_fits(self, judge: Judge, fits: list[Judge], named: bool = True) -> Report:
+        """Nothing deviates. Could anything have?"""
+        name = label(judge)
+        rivals = [j for j in fits if j.sharp and not j.twin_of(judge)]
+        twins = [label(j) for j in fits if j is not judge and j not in rivals]
+        if not judge.sharp:
+            text = self._why_nothing_shows(judge, name if named else "any method")
+        elif judge.hidden:
+            text = (
+                f"The steps fit {name}, but its term in {listed(judge.hidden)} never stands clear "
+                "of the rounding error, so a mistake there would not show. Exact line searches "
+                "do this, and so do too few digits."
+            )
+        elif rivals:
+            text = (
+                f"The steps fit {name}, but cannot tell it from "
+                f"{listed(map(label, rivals), 'or')}. Inexact steps on a function that is not "
+                "quadratic, or more digits, would."
+            )
+        else:
+            text = f"Every step fits {name}."
+            if twins:
+                text += f" On this run the same directions come from {listed(twins)}."
+        sure = judge.sharp and not judge.hidden and not rivals
+        report = _report("conforms" if sure else "undecided", text, judge, fits)
+        if not named:
+            report.method = None
+        elif judge.missed and judge.hypothesis.restart:
+            self.notes.append(
+                f"The run does not restart where the rule {restart_text(judge.hypothesis.restart)} "
+                f"calls for it, first at d_{judge.missed[0]}. --require-restarts makes that a "
+                "deviation."
+            )
+        return report
+
+    def _why_nothing_shows(self, judge: Judge, name: str) -> str:
+        if judge.blurred:
+            return (
+                f"No step could show a deviation from {name}: with {self.trace.digits} digits "
+                f"printed and {self.trace.precision.name} arithmetic, rounding could explain too "
+                "much. If the numbers are better than they look, pass --digits and --precision."
+            )
+        if judge.restarts:
+            return f"Every direction is -g by a restart, so the formula of {name} never shows."
+        return "The trace is too short: it has no direction after the first."
+
+    def _deviating(self, judge: Judge, finding: Finding | None, fits: list[Judge]) -> Report:
+        stuck = judge.stuck
+        assert stuck
+        deviation = deviation_of(stuck)
+        self._refuse_if_cut_off(deviation)
+        if finding:
+            text = finding.text
+        elif stuck.nearest:
+            text = describe(stuck, deviation) + self._hint(deviation)
+        else:
+            text = f"A missed restart: d_{deviation.k} should be -g."
+        report = _report("deviates", text, judge, fits)
+        report.deviation = deviation
+        return report
+
+    def _hint(self, deviation: Deviation) -> str:
+        if "alpha" in self.trace.parts and "d" not in self.trace.parts:
+            return " Each d was taken as (x_{k+1} - x_k)/alpha_k; leave alpha out if that is wrong."
+        if deviation.error < 1e-5:
+            return (
+                f" The error is only {short(deviation.error, 2)}: look for a constant or a "
+                "variable of lower precision, or set --precision and --digits."
+            )
+        return " No one simple slip accounts for the whole run." if self.explain else ""
+
+    def _refuse_if_cut_off(self, deviation: Deviation) -> None:
+        """A last number that has lost its exponent would pass for a mistake in one component."""
+        trace = self.trace
+        if trace.open_end and deviation.k == trace.first_k + trace.count - 1 and trace.n > 1:
+            gaps = [abs(a - b) for a, b in zip(deviation.expected, deviation.found, strict=True)]
+            if max(gaps[:-1]) <= deviation.tolerance * sum(map(abs, deviation.expected)):
+                raise cut_off(trace.open_end)
+
+    def _wrong_start(self, report: Report) -> tuple[Deviation, str] | None:
+        frame = self._first
+        fit = frame.steepest if frame and frame.move.found else None
+        if not frame or not fit:
+            return None
+        if fit.agrees:
+            if not frame.rays and fit.scale and not fit.scale[0] <= 1 <= fit.scale[1]:
+                self.notes.append("The first direction is a multiple of -g, not -g itself.")
+            return None
+        if frame.k or "k" not in self.trace.parts:
+            self.notes.append(
+                "The first direction is not -g, so the run was taken to start earlier."
+            )
+            return None
+        rest = "" if report.deviation else " The later directions fit."
+        return compare(frame, fit, {}), (
+            f"d_0 is not along -g_0.{rest} If the trace starts after x_0, as SciPy's callback "
+            "does, number its rows from 1."
+        )
+
+    def _finished(self, report: Report) -> Report:
+        trace, moves, wolfe = self.trace, self.moves, self.wolfe
+        if wolfe.rho and "f" not in trace.parts:
+            self.notes.append("Sufficient decrease was not tested: the trace has no f.")
+        if wolfe and not report.deviation:
+            skipped = f"; {moves.skipped} marked as not the search's own" if moves.skipped else ""
+            self.notes.append(
+                f"Wolfe's conditions hold on the {moves.tested} steps tested{skipped}."
+            )
+        report.first_deviation = report.deviation.k if report.deviation else None
+        report.n, report.rows, report.notes = trace.n, trace.count, self.notes
+        report.columns = [name for name in ("f", "alpha", "x", "g", "d") if name in trace.parts]
+        report.precision, report.digits = trace.precision.name, trace.digits
+        return report
+
+
+def _fitting(judges: Iterable[Judge], sharply: bool) -> list[Judge]:
+    return [judge for judge in judges if not judge.stuck and (judge.sharp or not sharply)]
+
+
+def _report(verdict: Any, text: str, judge: Judge, fits: Sequence[Judge]) -> Report:
+    parameters = {
+        fit.name: {name: spelled(value) for name, value in fit.hypothesis.parameters.items()}
+        for fit in fits
+        if fit.hypothesis.parameters
+    }
+    return Report(
+        verdict, text, None, [fit.name for fit in fits], judge.name, parameters,
+        checked=judge.sharp, restarts=judge.restarts, unjudged=judge.blurred,
+        resolution=float(judge.resolution) if judge.sharp else None,
+        branches=sorted(judge.branches),
+    )  # fmt: skip
