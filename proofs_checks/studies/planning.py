@@ -181,17 +181,14 @@ def _resized(rows: Sequence[Row], sizes: Sequence[int]) -> list[Case]:
 def _thin(paper: str, scale: str, rows: Sequence[Row]) -> tuple[list[Case], str]:
     """The cases to run, by rules that look at no result, and those rules in words."""
     cases = [Case(str(row.problem), row.n) for row in rows]
-    if scale == "full" or (paper, scale) == ("lotfi-hosseini", "standard"):
-        return cases, ""
-    if paper == "lotfi-hosseini":
-        small = [case for case in cases if case.n <= 1000]
-        return small[::2], "Only every second row with n <= 1000 is run."
-    if paper != "chen-yang":
+    if scale != "full" and paper in ("andrei", "guo-wan"):
         return _thin_andrei(scale, cases)
-    if scale == "quick":
+    if scale != "quick":
+        return cases, ""
+    if paper == "chen-yang":
         return [case for case in cases if case.n <= 100], "Only sizes up to 100 are run."
-    kept = [case for case in cases if case.problem != "mgh/chebyquad" or case.n <= 1000]
-    return kept, "Chebyquad costs O(n^2), and is not run at n = 5000 or 10000."
+    small = [case for case in cases if case.n <= 1000]
+    return small[::2], "Only every second row with n <= 1000 is run."
 
 
 def _thin_andrei(scale: str, cases: list[Case]) -> tuple[list[Case], str]:
