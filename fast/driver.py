@@ -106,7 +106,7 @@ class Run:
         # g.g is at hand, and rules the gradient test out at most iterates.
         possible = max(2 * space.n * self.gtol * self.gtol, TINY)
         ftol = None if settings.ftol is None else float(settings.ftol)
-        least_gg, idle, patience = step.gg, 0, 100 + 2 * space.n
+        least_f, least_gg, idle, patience = self.f, step.gg, 0, 100 + 2 * space.n
         while not (step.gg <= possible and self._converged()):
             if self.k and ftol and abs(self.f - line.f0) <= ftol * max(1.0, abs(line.f0)):
                 raise Stop(Status.SMALL_CHANGE)
@@ -122,14 +122,14 @@ class Run:
                 if not self.since_restart or not settings.guarded:
                     raise stepper.failure()
                 self._guard(Guard.SEARCH_FAILED)
-            record = line.f < line.best_f
+            
             self._advance(line, stepper.search_alpha)
             if notify:
                 notify(self.k, space.x, self.f, space.g)
-            if step.gg < least_gg:
+            if self.f < least_f:
+                least_f, idle = self.f, 0
+            elif step.gg < least_gg:
                 least_gg, idle = step.gg, 0
-            elif record:
-                idle = 0
             elif (idle := idle + 1) > patience and settings.guarded:
                 raise Stop(Status.STALLED)
 

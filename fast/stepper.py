@@ -12,8 +12,7 @@ from .searches import line_search
 from .step import EPS
 from .vector import largest
 
-# A guarded run skips the acceleration when the slope has already fallen to this share.
-ACCURATE = 0.01
+
 _MOST_NOISE = EPS**0.375  # relative to the largest abs f; more than this is not rounding
 _MOST_FAILURES = 20  # of the search in a row, each of which still lowered f
 
@@ -28,6 +27,7 @@ class Stepper:
         self.rule = settings.first_trial
         self.search_alpha = 0.0
         self.failures = 0
+        self._last_tried = 0.0
         self._last: tuple[float, float] | None = None  # the last line's slope0 and norm of d
         self._f_size = 0.0
         self._noise_floor = 0.0
@@ -48,7 +48,7 @@ class Stepper:
             line.close(f)
             return False
         self.search_alpha, self._last = line.alpha, (slope, norm)
-        if self.accelerate and not (self.guarded and abs(line.slope) <= -ACCURATE * slope):
+        if self.accelerate and not self._accurate():
             self._accelerate()
         if line.f == f and not line.moves(line.alpha):
             self._last, self._last_tried = None, line.alpha
@@ -68,6 +68,8 @@ class Stepper:
             return 1.0
         if rule == "hager-zhang":
             trial = 2 * (alpha if last else self._hager_zhang_start(f, gg))
+        elif last is None and rule == "scaled-start":
+            trial = max(1.0, largest(self.line.space.x)) / largest(self.line.space.d)
         elif last is None:
             trial = 1 / norm
         elif rule == "conmin":
@@ -109,6 +111,19 @@ class Stepper:
     def _unusable(self, outcome: Outcome) -> bool:
         raised = outcome is Outcome.FORCED and self.guarded and self.line.f >= self.line.f0
         return raised or outcome is Outcome.FAILED
+
+    def _accurate(self) -> bool:
+        """Is the step already as good as the acceleration would make it? Never, as printed.
+
+        The acceleration fits a quadratic, so it cannot beat that model's misfit along this line.
+        On a true quadratic it must be made, since conjugacy needs exact steps.
+        """
+        line = self.line
+        left = abs(line.slope / line.slope0)
+        if line.noise is None or left > 0.1:
+            return False
+        misfit = abs(line.f - line.f0 - line.alpha * (line.slope0 + line.slope) / 2)
+        return left <= 1e-4 or left * line.alpha * -line.slope0 <= 10 * (misfit - 16 * line.noise)
 
     def _accelerate(self) -> None:
         line = self.line

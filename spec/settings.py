@@ -15,8 +15,7 @@ LINE_SEARCHES = ("wolfe", "strong-wolfe", "armijo", "exact", "andrei", "hager-zh
 
 _GTOL = Fraction("1e-6")
 _RHO = Fraction("0.0001")
-# Acceleration makes up for a loose search; without it the search itself must be accurate.
-_SIGMA_ACCELERATED = Fraction("0.8")
+
 _SIGMA = Fraction("0.1")
 
 
@@ -85,7 +84,7 @@ def resolve(
         if flag not in (None, True, False):
             raise InputError(f"{name} must be True or False, not {flag!r}")
     source = find_paper(paper or chosen.paper) if paper or as_printed else None
-    accelerated = chosen.accelerate if accelerate is None else bool(accelerate)
+
     if line_search is None:
         line_search = (chosen.line_search or source.line_search) if source else "strong-wolfe"
     search = line_search if callable(line_search) else _search_name(line_search)
@@ -99,9 +98,9 @@ def resolve(
         chosen.bind(parameters),
         not as_printed,
         search,
-        *_constants(search, source, accelerated, rho, sigma),
+        *_constants(search, source, rho, sigma),
         first_trial=_first_trial(search, chosen, source),
-        accelerate=accelerated,
+        accelerate=chosen.accelerate if accelerate is None else bool(accelerate),
         restart=read_restart(chosen.restart if restart is None else restart),
         gtol=tolerance,
         norm=source.norm if source else "inf",
@@ -120,15 +119,23 @@ def _search_name(name: object) -> str:
 
 
 def _first_trial(search: object, method: Method, source: Paper | None) -> str:
+    """The rule for the step that each search tries first.
+
+    same-length: 1/norm g_0, then a move as long as the last (Andrei).
+    scaled-start: the same, but the first move is max(1, max abs x_0) in its largest entry, so that
+    it does not shrink as n grows. It is our default.
+    """
     if search == "hager-zhang":
         return "hager-zhang"
     if search == "armijo":
         return "unit"  # Chen-Yang (4.2)
+    if source is None and search != "andrei" and method.first_trial == "same-length":
+        return "scaled-start"
     return method.first_trial
 
 
 def _constants(
-    search: object, source: Paper | None, accelerated: bool, rho: Any, sigma: Any
+    search: object, source: Paper | None, rho: Any, sigma: Any
 ) -> tuple[Fraction, Fraction]:
     if search == "hager-zhang":
         usual = Fraction("0.1"), Fraction("0.9")
@@ -137,7 +144,7 @@ def _constants(
     elif source:
         usual = source.rho, source.sigma
     else:
-        usual = _RHO, _SIGMA_ACCELERATED if accelerated or search == "andrei" else _SIGMA
+        usual = _RHO, Fraction("0.8") if search == "andrei" else _SIGMA
     if rho is None and sigma is None:
         return usual
     decrease = usual[0] if rho is None else exact(rho, "rho")

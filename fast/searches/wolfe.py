@@ -7,7 +7,7 @@ from ..line import Line
 from ..step import EPS
 from .interpolation import Point, cubic, quadratic, secant
 
-TRIALS = 60
+_TRIALS = 60
 
 
 def wolfe(rho: float, sigma: float, strong: bool, line: Line, alpha: float) -> Outcome:
@@ -19,64 +19,86 @@ def wolfe(rho: float, sigma: float, strong: bool, line: Line, alpha: float) -> O
     f0, slope0, noise = line.f0, line.slope0, line.noise
     low: Point = (0.0, f0, slope0)
     high: Point | None = None
-    reach, margin = 4.0, 0.01
-    last_width = older_width = math.inf
-    for _ in range(TRIALS):
+    reach, last_width, older_width = 4.0, math.inf, math.inf
+    for _ in range(_TRIALS):
         f, slope = line.at(alpha)
         lowered = f - f0 <= rho * alpha * slope0 and f < f0
-        drowned = noise is not None and abs(f - f0) <= noise
-        if (lowered or drowned) and sigma * slope0 <= slope:
-            if not strong or slope <= -sigma * slope0:
-                if lowered:
-                    return Outcome.ACCEPTED
-                if slope <= (2 * rho - 1) * slope0:  # what (1.4) says of a quadratic
-                    return Outcome.APPROXIMATE
+        if not (lowered or (noise is not None and abs(f - f0) <= noise)):
             high = alpha, f, slope
-        elif lowered or drowned:
+        elif noise is not None and f > line.lowest_f + 16 * noise and _valley(low, high, line, rho):
+            # A lower valley has been seen: close in on that one.
+            point = alpha, f, slope
+            low, high = (low, point) if line.lowest_alpha < alpha else (point, high)
+        elif slope < sigma * slope0:
             previous, low = low, (alpha, f, slope)
+        elif strong and slope > -sigma * slope0:
+            high = alpha, f, slope
+        elif lowered:
+            return Outcome.ACCEPTED
+        elif slope <= (2 * rho - 1) * slope0:  # what (1.4) says of a quadratic
+            return Outcome.APPROXIMATE
         else:
             high = alpha, f, slope
         if high is None:
-            guess = _estimate(previous, low, noise)
-            alpha = (
-                min(max(guess, 1.1 * alpha), 100 * reach * alpha)
-                if guess > alpha
-                else reach * alpha
-            )
-            reach *= 4
+            alpha = _beyond(previous, low, noise, reach)
+            reach *= 2.5
             continue
         width = high[0] - low[0]
         if width <= 4 * EPS * high[0] or high[0] < 1e-300:
             break
-        alpha = _inside(low, high, noise, margin, slow=2 * width > older_width)
-        if not low[0]:
-            margin = max(margin / 10, 1e-12)  # the first trial may be wrong by many decades
+        if high[1] < math.inf:
+            alpha = _inside(low, high, noise, slow=2 * width > older_width)
+        elif low[0]:
+            alpha = _middle(low[0], high[0])
+        else:  # the first trial may be too long by many decades
+            alpha, reach = width / reach, reach * 2.5
         older_width, last_width = last_width, width
     return Outcome.FAILED
 
 
+def _valley(low: Point, high: Point | None, line: Line, rho: float) -> bool:
+    """Is the lowest point a usable end of the bracket, from which f falls into it?"""
+    if high is None or line.lowest_alpha != high[0]:
+        return line.lowest_alpha == low[0]
+    return high[2] > 0 and high[1] - line.f0 <= rho * high[0] * line.slope0
+
+
 def _estimate(p: Point, q: Point, noise: float | None) -> float:
-    """The cubic's minimiser, or the secant's zero if the two values differ by little but noise."""
-    if noise is not None and abs(p[1] - q[1]) <= 16 * noise:
+    """The cubic's minimiser; the secant's zero where the values add nothing but their noise."""
+    if noise is not None and abs(q[1] - p[1] - (q[0] - p[0]) * (p[2] + q[2]) / 2) <= 16 * noise:
         return secant(p, q)
     return cubic(p, q)
 
 
-def _inside(low: Point, high: Point, noise: float | None, margin: float, slow: bool) -> float:
+def _beyond(previous: Point, last: Point, noise: float | None, reach: float) -> float:
+    """The next trial while there is no bracket: at most `reach` times the last, as a rule."""
+    alpha, guess = last[0], _estimate(previous, last, noise)
+    if not guess > alpha:
+        return reach * alpha
+    if guess > reach * alpha:
+        # A leap is safe where the line looks quadratic. Elsewhere it may skip whole valleys.
+        trusted = abs(secant(previous, last) - guess) <= guess / 10
+        return min(guess, (1000 if trusted else 1) * reach * alpha)
+    return max(guess, 1.01 * alpha)
+
+
+def _inside(low: Point, high: Point, noise: float | None, slow: bool) -> float:
     """The next trial within the bracket, clear of both ends."""
     a, b = low[0], high[0]
     width = b - a
-    if high[1] == math.inf:
-        return a + width / 2 if a else width * min(0.25, 25 * margin)
     guess = math.nan if slow and a else _estimate(low, high, noise)
     if high[1] - low[1] > -10 * width * low[2]:
-        # So steep a rise is no cubic's, whose minimiser would stay too near to it.
+        # The cubic's minimiser stays too near to so steep a rise, and the parabola's too far.
         parabola = quadratic(low, b, high[1])
         if parabola < guess:
-            guess = math.sqrt((guess - a) * (parabola - a)) + a
+            guess = a + math.sqrt(guess - a) * math.sqrt(parabola - a)
     if not a <= guess <= b:
-        return math.sqrt(a) * math.sqrt(b) if b > 100 * a > 0 else a + width / 2
-    return min(max(guess, a + (0.01 if a else margin) * width), b - 0.01 * width)
+        return _middle(a, b)
+    return min(max(guess, a + (0.01 if a else 1e-6) * width), b - 0.01 * width)
+
+
+def _middle(a: float, b: float) -> float:
+    return math.sqrt(a) * math.sqrt(b) if b > 100 * a > 0 else (a + b) / 2
 
 
 def armijo(rho: float, sigma: float, line: Line, alpha: float) -> Outcome:
