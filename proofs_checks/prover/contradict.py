@@ -55,8 +55,8 @@ class Refuter:
         return self._searches[facts]
 
     def _attempt(self, facts: Facts, effort: int, splits: int) -> Contradiction | None:
-        if found := self._found.get(facts) or self._region(facts).contradiction:
-            return found
+        if known := self._found.get(facts) or self._region(facts).contradiction:
+            return known
         if self.seems_possible(facts):
             return None
         forks = [i for i, fact in enumerate(facts) if fact.source in ("assumed", "branch")]
@@ -65,7 +65,7 @@ class Refuter:
         tries = [] if first is None else [(facts[: first + 1], first)]
         tries += [(facts, i) for i in reversed(forks[-1:] if splits else forks[-4:])]
         for some, target in dict.fromkeys(tries):
-            found = self._deny(some, target, effort)
+            found: Contradiction | None = self._deny(some, target, effort)
             if found is None and splits:
                 found = self._split(some, target, effort, splits)
             if found is not None:
@@ -78,15 +78,17 @@ class Refuter:
         fact, others = facts[target], facts[:target] + facts[target + 1 :]
         if found := self._region(facts).contradiction:
             return found
-        search = self._search(others)
-        if not len(search.samples):
-            return None
-        earlier = [Line(x.poly, x.signs) for x in others if x.poly == fact.poly]
         given = Line(fact.poly, fact.signs)
-        for line in earlier:
-            given = meet(given, line)
-        line_found = search.show(fact.poly, signs.ANY - given.signs, effort)
-        return line_found and meet(given, line_found)
+        for earlier in (x for x in others if x.poly == fact.poly):
+            given = meet(given, Line(earlier.poly, earlier.signs))
+        # Often a root need only be positive, and the polynomials are far smaller that way.
+        loose = tuple(x for x in others if (x.source, x.signs) != ("root", signs.ZERO))
+        for search in map(self._search, dict.fromkeys([loose, others])):
+            if len(search.samples) and (
+                line := search.show(fact.poly, signs.ANY - given.signs, effort)
+            ):
+                return meet(given, line)
+        return None
 
     def _split(self, facts: Facts, target: int, effort: int, splits: int) -> Split | None:
         before, after = facts[:target], facts[target:]

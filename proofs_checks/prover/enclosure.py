@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
 
 from mpmath import libmp
 
@@ -15,7 +15,7 @@ from .real import OutOfDomain, Real, Undecided, rational
 from .signs import Signs
 
 # Fractions double in length with each step of a run; beyond this they become intervals.
-_LONGEST_BITS = 20_000
+_LONGEST_BITS = 40_000
 _LARGEST_EXPONENT = 10**6
 
 
@@ -33,8 +33,6 @@ class Enclosure(Real):
         self._ends: Any = None
         if isinstance(value, Enclosure):
             self.exact, self._ends = value.exact, value._ends
-        elif isinstance(value, tuple):
-            self._ends = value
         else:
             number = value if type(value) is Fraction else rational(value)
             self.exact = exact(value, "value") if number is None else number
@@ -56,37 +54,50 @@ class Enclosure(Real):
         low, high = (Fraction(*map(int, libmp.to_rational(end))) for end in self._ends)
         return low, high
 
-    def constant(self, value: Fraction) -> "Enclosure":
-        number = Enclosure(value, self.digits)
-        if max(value.numerator.bit_length(), value.denominator.bit_length()) > _LONGEST_BITS:
-            return Enclosure(number._interval(), self.digits)
+    def _like(self, value: Fraction | None, ends: Any = None) -> Self:
+        number = object.__new__(type(self))
+        number.digits, number.exact, number._ends = self.digits, value, ends
         return number
 
-    def _apply(self, function: Any, *others: "Enclosure") -> "Enclosure":
-        intervals = (number._interval() for number in (self, *others))
-        return Enclosure(function(*intervals, self._bits), self.digits)
+    def constant(self, value: Fraction) -> Self:
+        top, bottom = value.as_integer_ratio()
+        if top.bit_length() + bottom.bit_length() > _LONGEST_BITS:
+            return self._like(None, self._like(value)._interval())
+        return self._like(value)
 
-    def _widened(self) -> "Enclosure":
+    def __neg__(self) -> Self:
+        if self.exact is not None:
+            return self._like(-self.exact)
+        return self._apply(libmp.mpi_neg)
+
+    def _apply(self, function: Any, *others: Self) -> Self:
+        intervals = (number._interval() for number in (self, *others))
+        return self._like(None, function(*intervals, self._bits))
+
+    def _widened(self) -> Self:
         """mpmath does not promise that its transcendental functions round the last bit our way."""
         slack = libmp.from_man_exp(1, 8 - self._bits)
         factor = libmp.mpf_sub(libmp.fone, slack), libmp.mpf_add(libmp.fone, slack)
-        return self.times(Enclosure(factor, self.digits))
+        return self.times(self._like(None, factor))
 
-    def plus(self, other: "Enclosure") -> "Enclosure":
+    def plus(self, other: Self) -> Self:
         if self.exact is not None and other.exact is not None:
+            if not self.exact or not other.exact:
+                return self if self.exact else other
             return self.constant(self.exact + other.exact)
         return self._apply(libmp.mpi_add, other)
 
-    def times(self, other: "Enclosure") -> "Enclosure":
+    def times(self, other: Self) -> Self:
+        for number in self, other:
+            if number.exact is not None and not number.exact:
+                return number
         if self.exact is not None and other.exact is not None:
             return self.constant(self.exact * other.exact)
-        if self.exact == 0 or other.exact == 0:
-            return self.constant(Fraction(0))
         if other is self:
-            return Enclosure(libmp.mpi_pow_int(self._ends, 2, self._bits), self.digits)
+            return self._like(None, libmp.mpi_pow_int(self._ends, 2, self._bits))
         return self._apply(libmp.mpi_mul, other)
 
-    def reciprocal(self) -> "Enclosure":
+    def reciprocal(self) -> Self:
         if self.has_sign(signs.ZERO):
             raise ZeroDivisionError("division by zero")
         if self.exact is not None:
@@ -106,12 +117,12 @@ class Enclosure(Real):
             raise Undecided(f"{self.digits} digits cannot tell whether {self} {relation}")
         return possible <= wanted
 
-    def __abs__(self) -> "Enclosure":
+    def __abs__(self) -> Self:
         if self.exact is not None:
             return self.constant(abs(self.exact))
         return self._apply(libmp.mpi_abs)
 
-    def sqrt(self) -> "Enclosure":
+    def sqrt(self) -> Self:
         if self.has_sign(signs.NEGATIVE):
             raise OutOfDomain("the square root of a negative number")
         if self.exact is not None:
@@ -120,23 +131,23 @@ class Enclosure(Real):
                 return self.constant(root)
         return self._apply(libmp.mpi_sqrt)
 
-    def exp(self) -> "Enclosure":
+    def exp(self) -> Self:
         return self._transcendental(libmp.mpi_exp, at_zero=1)
 
-    def sin(self) -> "Enclosure":
+    def sin(self) -> Self:
         return self._transcendental(libmp.mpi_sin, at_zero=0)
 
-    def cos(self) -> "Enclosure":
+    def cos(self) -> Self:
         return self._transcendental(libmp.mpi_cos, at_zero=1)
 
-    def _transcendental(self, function: Any, at_zero: int) -> "Enclosure":
+    def _transcendental(self, function: Any, at_zero: int) -> Self:
         if self.exact == 0:
             return self.constant(Fraction(at_zero))
         if abs(self) > _LARGEST_EXPONENT:
             raise Undecided(f"{self} is too large an argument")
         return self._apply(function)._widened()
 
-    def log(self) -> "Enclosure":
+    def log(self) -> Self:
         if self.has_sign(signs.NONPOSITIVE):
             raise OutOfDomain("the logarithm of a number that is not positive")
         if self.exact == 1:

@@ -1,17 +1,22 @@
 """A certificate as text that a reader can multiply out."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from . import signs
 from .certificate import ONE, Case, Contradiction, Fact, Line, Outcome, Split, Term
+from .polynomials import Poly, factor
 from .recheck import in_order
 from .space import Space
 
 
 def show_fact(space: Space, fact: Fact | Line) -> str:
-    text, known = space.show(fact.poly), fact.signs
+    if fact.poly.is_ground:
+        return f"{fact.poly} {signs.RELATIONS[fact.signs]}"
+    content, parts = factor(fact.poly)
+    text, known = space.show_product(1, parts), signs.times(fact.signs, signs.of(content))
     if text.startswith("-"):
-        text, known = space.show(-fact.poly), signs.times(known, signs.NEGATIVE)
+        text, known = text[1:], signs.times(known, signs.NEGATIVE)
     return f"{text} {signs.RELATIONS[known]}"
 
 
@@ -66,9 +71,7 @@ def _contradiction(space: Space, found: Contradiction, margin: str) -> Iterator[
 def _line(space: Space, line: Line) -> str:
     if line.both and not line.signs:
         return f"{' and '.join(show_fact(space, x) for x in line.both)} cannot both hold."
-    if line.terms is None or line.poly.is_ground and line.signs and not line.premises():
-        return ""
-    if line.multiplier == ONE and line.power == 1 and _evident(line):
+    if line.terms is None or _evident(line):
         return ""
     left = _term(space, line.multiplier.times(line.term(power=line.power)))
     terms = [_term(space, term) for term in line.terms if all(x.poly for x, _ in term.powers)]
@@ -77,12 +80,17 @@ def _line(space: Space, line: Line) -> str:
 
 
 def _evident(line: Line) -> bool:
-    """Is it only a change of sign, or read off term by term?"""
-    terms = line.terms or ()
-    if len(terms) == 1 and [power for _, power in terms[0].powers] == [1]:
-        return True
-    return bool(line.signs) and all(x.poly.is_generator for x in line.premises())
+    """Is its sign read off its factors, or off its terms?"""
+    if line.multiplier != ONE or line.power != 1 or not line.signs:
+        return False
+    return len(line.terms or ()) == 1 or all(x.poly.is_generator for x in line.premises())
 
 
 def _term(space: Space, term: Term) -> str:
-    return space.show_product(term.number, ((line.poly, power) for line, power in term.powers))
+    return _factored(space, term.number, [(line.poly, power) for line, power in term.powers])
+
+
+def _factored(space: Space, number: int, powers: Sequence[tuple[Poly, int]]) -> str:
+    number *= math.prod(factor(poly)[0] ** power for poly, power in powers)
+    parts = [(part, k * power) for poly, power in powers for part, k in factor(poly)[1]]
+    return space.show_product(number, parts, bracketed=True) if number else "0"

@@ -157,9 +157,10 @@ class Real(ABC):
     def __pow__(self, exponent: Any) -> Self:
         power = rational(exponent)
         if power is None or power.denominator not in (1, 2, 4, 8):
-            if self == 0 and exponent > 0:
+            if not self and exponent > 0:
                 return self
-            return (self.log() * exponent).exp()
+            logarithm: Self = self.log() * exponent
+            return logarithm.exp()
         if power.denominator > 1:
             return self.sqrt() ** (2 * power)
         if power < 0:

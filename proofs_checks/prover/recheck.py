@@ -184,4 +184,4 @@ class _Replayed(Real):
 class _Explicit(Vector[Any]):
     def __truediv__(self, divisor: Any) -> "_Explicit":
         """One division, as a symbolic vector makes."""
-        return self * (self.entries[0].constant(Fraction(1)) / divisor)
+        return self.__mul__(self.entries[0].constant(Fraction(1)) / divisor)

@@ -19,6 +19,7 @@ class Region:
         self.solved: list[tuple[int, Line, Term]] = []  # variable, equation, leading coefficient
         self.contradiction: Line | None = None
         self._news = 0
+        self._lines: dict[Poly, Line] = {}
         for fact in facts:
             self._record(Line(fact.poly, fact.signs))
         self._nonzero_lengths()
@@ -33,10 +34,12 @@ class Region:
 
     def line(self, poly: Poly) -> Line:
         """What is known of a polynomial, or evident from its terms."""
-        found = self.known.get(poly) or Line(poly)
-        if len(found.signs) > 1 and not poly.is_generator:
-            return meet(found, derive(poly, *map(self.monomial, poly.items())))
-        return found
+        if poly not in self._lines:
+            found = self.known.get(poly) or Line(poly)
+            if len(found.signs) > 1 and not poly.is_generator:
+                found = meet(found, derive(poly, *map(self.monomial, poly.items())))
+            self._lines[poly] = found
+        return self._lines[poly]
 
     def monomial(self, term: tuple[tuple[int, ...], int]) -> Term:
         gens = self.space.ring.gens
@@ -73,6 +76,7 @@ class Region:
             self.contradiction = self.contradiction or new
         elif new.signs != old.signs:
             self.known[line.poly] = new
+            self._lines.clear()
             self._news += 1
 
     def _nonzero_lengths(self) -> None:
@@ -140,6 +144,8 @@ class Region:
         by = Term(whole.number, tuple(settled))
         core = derive(product(self.space.ring, rest), line.term(), multiplier=by)
         self._record(core)
+        for poly, _ in rest:
+            self._compare_with_known(poly)
         if [power for _, power in rest] != [1, 1]:
             return
         # a (a + b) = a^2 + a b: this is how |u||v| >= u.v follows from Cauchy-Schwarz
@@ -150,3 +156,11 @@ class Region:
                 if 0 not in total.signs:
                     square = Line(one).term(power=2)
                     self._record(derive(one, square, core.term(sign), multiplier=total))
+
+    def _compare_with_known(self, poly: Poly) -> None:
+        """Find the sign of a polynomial that differs from a known one by evident terms."""
+        for line in list(self.known.values()):
+            if len(line.poly) > 1 and line.poly != poly and line.poly.keys() <= poly.keys():
+                for sign in 1, -1:
+                    rest = self.line(poly - sign * line.poly)
+                    self._record(derive(poly, line.term(sign), rest.term()))

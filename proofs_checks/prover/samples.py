@@ -1,81 +1,113 @@
 """Float64 points of a region. They steer the search for a proof, and are no part of any."""
 
 import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import signs
+from .certificate import Line
 from .polynomials import Poly, coefficients
 from .region import Region
 from .signs import Signs
-from .space import Space
 
 Values = NDArray[np.float64]
 
 NOISE = 1e-9
-_DRAWN, _KEPT = 6000, 600
+_DRAWN, _KEPT, _BREEDINGS = 4000, 800, 6
 
 
 class Samples:
+    """Points come from seeds, the entries of explicit vectors and then the scalars."""
+
     def __init__(self, region: Region) -> None:
+        self.region = region
         self._values: dict[Poly, tuple[Values, Values]] = {}
-        self.points = _draw(region.space)
-        for variable, equation, _ in reversed(region.solved):
-            *lower, lead = coefficients(equation.poly, variable)
-            if len(lower) == 1:
-                self.points[variable] = -self._evaluate(lower[0])[0] / self._evaluate(lead)[0]
-        for line in [*region.known.values(), *(equation for _, equation, _ in region.solved)]:
-            value, size = self._evaluate(line.poly)
-            if line.signs == signs.ZERO:
-                inside = abs(value) <= NOISE**1.5 * size
-            else:  # clear of the boundary, where rounding could have put a point
-                inside = np.isin(np.sign(value), list(line.signs)) & (abs(value) >= NOISE * size)
-            self.points = self.points[:, inside]
-        self.points = self.points[:, :_KEPT]
+        self._seen: dict[Poly, Signs] = {}
+        self._random = np.random.default_rng(0)
+        seeds = _seeds(len(region.space.basis), len(region.space.scalars))
+        points = self._points(seeds)
+        lines = [*(equation for _, equation, _ in region.solved), *region.known.values()]
+        lines.sort(key=lambda line: -_inside(line, points).mean())  # the rarest last
+        for count, line in enumerate(lines, 1):
+            inside = _inside(line, points)
+            seeds, points = seeds[:, inside], points[:, inside]
+            if 0 < seeds.shape[1] < _KEPT:
+                seeds = self._breed(seeds, lines[:count])
+                points = self._points(seeds)
+        self.points = points[:, :_KEPT]
 
     def __len__(self) -> int:
         return int(self.points.shape[1])
 
-    def _evaluate(self, poly: Poly) -> tuple[Values, Values]:
-        value, size = np.zeros(len(self)), np.zeros(len(self))
-        for powers, number in poly.items():
-            term: Any = float(number) if abs(number) < 1e300 else np.inf
-            for i, power in enumerate(powers):
-                for _ in range(power):
-                    term = term * self.points[i]
-            value += term
-            size += abs(term)
-        return value, size
+    def _breed(self, seeds: Values, lines: Sequence[Line]) -> Values:
+        """Refill a thin region with changed copies of the seeds that are in it."""
+        random = self._random
+        for _ in range(_BREEDINGS):
+            copies = seeds[:, random.integers(seeds.shape[1], size=_DRAWN)]
+            changed = random.random(copies.shape) < 0.3
+            reach = random.choice([0.3, 1, 3], _DRAWN) * random.normal(size=copies.shape)
+            copies *= np.where(changed, np.exp(reach) * random.choice([1, 1, -1], copies.shape), 1)
+            points = self._points(copies)
+            for line in reversed(lines):
+                inside = _inside(line, points)
+                copies, points = copies[:, inside], points[:, inside]
+            seeds = np.hstack([seeds, copies])
+            if seeds.shape[1] >= 2 * _KEPT:
+                break
+        return seeds
+
+    def _points(self, seeds: Values) -> Values:
+        space, size = self.region.space, len(self.region.space.basis)
+        v = seeds[: size * size].reshape(size, size, -1)
+        rows = [(v[i] * v[j]).sum(0) for i, j in space.pairs] + list(seeds[size * size :])
+        for radicand in space.radicands.values():
+            rows.append(np.sqrt(abs(_evaluate(radicand, rows)[0])))
+        for variable, equation, _ in reversed(self.region.solved):
+            *lower, lead = coefficients(equation.poly, variable)
+            if len(lower) == 1:
+                rows[variable] = -_evaluate(lower[0], rows)[0] / _evaluate(lead, rows)[0]
+        return np.array(rows)
 
     def values(self, poly: Poly) -> tuple[Values, Values]:
         """The polynomial at each point, and the sum of its terms' sizes there."""
         if poly not in self._values:
-            self._values[poly] = self._evaluate(poly)
+            self._values[poly] = _evaluate(poly, self.points)
         return self._values[poly]
 
     def signs_seen(self, poly: Poly) -> Signs:
-        value, size = self.values(poly)
-        return frozenset(sign for sign in (1, -1) if (sign * value > NOISE * size).any())
+        if poly not in self._seen:
+            value, size = _evaluate(poly, self.points)
+            self._seen[poly] = frozenset(x for x in (1, -1) if (x * value > NOISE * size).any())
+        return self._seen[poly]
 
 
-def _draw(space: Space) -> Values:
-    points = _natural(len(space.basis), len(space.scalars), tuple(space.pairs))
-    rows = list(points)
-    for radicand in space.radicands.values():
-        value = sum(
-            float(min(max(number, -1e300), 1e300))
-            * np.prod([rows[i] ** e for i, e in enumerate(powers) if e] or [np.ones(_DRAWN)], 0)
-            for powers, number in radicand.items()
-        )
-        rows.append(np.sqrt(abs(value)))
-    return np.array(rows)
+def _evaluate(poly: Poly, rows: Any) -> tuple[Values, Values]:
+    value, size = np.zeros(len(rows[0])), np.zeros(len(rows[0]))
+    for powers, number in poly.items():
+        term: Any = float(number) if abs(number) < 1e300 else np.nan
+        for i, power in enumerate(powers):
+            for _ in range(power):
+                term = term * rows[i]
+        value += term
+        size += abs(term)
+    return value, size
+
+
+def _inside(line: Line, points: Values) -> NDArray[np.bool_]:
+    value, size = _evaluate(line.poly, points)
+    if line.signs == signs.ZERO:
+        return abs(value) <= NOISE**1.5 * size
+    # clear of the boundary, where rounding could have put a point
+    above, below = value > NOISE * size, value < -NOISE * size
+    return above & (1 in line.signs) | below & (-1 in line.signs)
 
 
 @functools.cache
-def _natural(vectors: int, scalars: int, pairs: tuple[tuple[int, int], ...]) -> Values:
-    """Inner products of vectors of all shapes and scales, and then scalars."""
+def _seeds(vectors: int, scalars: int) -> Values:
+    """Vectors of all shapes and scales, starting with g, y and d, and scalars."""
     random = np.random.default_rng(0)
     spread = random.choice([0.3, 1, 2, 5], _DRAWN)
 
@@ -86,7 +118,6 @@ def _natural(vectors: int, scalars: int, pairs: tuple[tuple[int, int], ...]) -> 
     v *= scales(vectors, 1)
     v[1, :, ::2] += v[0, :, ::2]  # half the time it is g_old, not y, that is independent of g
     v[2] *= np.sign((v[1] * v[2]).sum(0)) * random.choice([1, -1], _DRAWN, p=[0.85, 0.15])
-    products = [(v[i] * v[j]).sum(0) for i, j in pairs]
     numbers = scales(scalars) * random.choice([1, -1], (scalars, _DRAWN), p=[0.85, 0.15])
     numbers[:2] = abs(numbers[:2])  # alpha and n
-    return np.array([*products, *numbers])
+    return np.vstack([v.reshape(-1, _DRAWN), numbers])

@@ -5,6 +5,7 @@ completes a square, or interpolates between two bounds on a variable. A move is 
 its subgoals hold at the region's sample points, which rules out nearly all wrong turns.
 """
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 
 from . import signs
 from .certificate import ONE, Line, Term, derive, meet
-from .polynomials import Poly, coefficients, degrees, factor, product, pseudo_divide, split
+from .polynomials import Factors, Poly, coefficients, degrees, factor, product, pseudo_divide, split
 from .region import Region
 from .samples import NOISE, Samples
 from .signs import Signs
@@ -45,6 +46,7 @@ class Search:
     def __init__(self, region: Region, samples: Samples, tick: Callable[[], None]) -> None:
         self.region, self.samples, self.tick = region, samples, tick
         self._effort = 0
+        self._factors = functools.cache(self._split)
         self._found: dict[tuple[Poly, bool], Line] = {}
         self._failed: dict[tuple[Poly, bool], int] = {}
         self._moves: dict[Poly, list[Move]] = {}
@@ -60,6 +62,7 @@ class Search:
     def show(self, poly: Poly, wanted: Signs, effort: int) -> Line | None:
         """A line that gives the polynomial only wanted signs, from at most `effort` expansions."""
         self._effort = effort
+        self._failed.clear()
         multiplier, zeros, rest = self.region.reduce(poly)
         line = self._signed(rest, signs.times(wanted, multiplier.signs))
         return line and derive(poly, line.term(), *zeros, multiplier=multiplier)
@@ -75,6 +78,8 @@ class Search:
         for depth in range(_DEEPEST + 1):
             if line := self._positive(sign * poly, 0 not in wanted, depth):
                 return derive(poly, line.term(sign))
+            if self._effort <= 0:
+                break
         return None
 
     def _positive(self, poly: Poly, strict: bool, depth: int) -> Line | None:
@@ -89,8 +94,6 @@ class Search:
             if self._plausible(poly) and not poly.is_ground:
                 line = self._by_factors(poly, strict, depth) or self._by_moves(poly, strict, depth)
         if line is None or not line.signs <= wanted:
-            if self._effort <= 0:
-                del self._failed[key]  # more effort may yet do it
             return None
         self._found[key] = line
         return line
@@ -98,10 +101,16 @@ class Search:
     def _plausible(self, poly: Poly) -> bool:
         return len(poly) <= _MOST_TERMS and -1 not in self.samples.signs_seen(poly)
 
-    def _by_factors(self, poly: Poly, strict: bool, depth: int) -> Line | None:
+    def _split(self, poly: Poly, fully: bool) -> Factors:
         content, parts = split(poly, self.region.known)
-        if depth and len(poly) <= 24:
+        if fully:
             parts = tuple((f, e * k) for part, e in parts for f, k in factor(part)[1])
+        return content, parts
+
+    def _by_factors(self, poly: Poly, strict: bool, depth: int) -> Line | None:
+        content, parts = self._factors(poly, depth > 0 and len(poly) <= 24)
+        if (content, parts) == (1, ((poly, 1),)):
+            return None
         term, mixed = Term(content), []
         for part, power in parts:
             line, seen = self.region.line(part), self.samples.signs_seen(part)

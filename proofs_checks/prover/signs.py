@@ -1,5 +1,6 @@
 """The rule of signs, on sets of possible signs."""
 
+import functools
 from collections.abc import Iterable
 from typing import TypeAlias
 
@@ -29,6 +30,7 @@ def of(number: float) -> Signs:
     return POSITIVE if number > 0 else NEGATIVE if number < 0 else ZERO
 
 
+@functools.cache
 def times(first: Signs, second: Signs, exponent: int = 1) -> Signs:
     """The signs of first * second ** exponent."""
     return frozenset(a * b ** abs(exponent) for a in first for b in second)
@@ -36,14 +38,15 @@ def times(first: Signs, second: Signs, exponent: int = 1) -> Signs:
 
 def total(parts: Iterable[Signs]) -> Signs:
     """The signs of a sum."""
-    found = ZERO
-    for part in parts:
-        found = frozenset(
-            sign for a in found for b in part for sign in (ANY if a * b < 0 else of(a + b))
-        )
-    return found
+    return functools.reduce(_plus, parts, ZERO)
 
 
+@functools.cache
+def _plus(first: Signs, second: Signs) -> Signs:
+    return frozenset(x for a in first for b in second for x in (ANY if a * b < 0 else of(a + b)))
+
+
+@functools.cache
 def solve(multiplier: Signs, exponent: int, product: Signs) -> Signs:
     """The signs of x, given those of m and of m * x ** exponent."""
     return frozenset(x for x in ANY if times(multiplier, of(x), exponent) & product)

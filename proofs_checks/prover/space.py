@@ -105,7 +105,9 @@ class Space:
         ]
         return " + ".join(shown).replace("+ -", "- ") or "0"
 
-    def show_product(self, number: Fraction | int, powers: Iterable[tuple[Poly, int]]) -> str:
+    def show_product(
+        self, number: Fraction | int, powers: Iterable[tuple[Poly, int]], bracketed: bool = False
+    ) -> str:
         """A quotient of products as text."""
         merged: dict[str, int] = {}
         for poly, power in powers:
@@ -123,7 +125,8 @@ class Space:
         top = _monomial(number.numerator, _side(merged, 1))
         bottom = _monomial(number.denominator, _side(merged, -1))
         if bottom == "1":
-            return top
+            lone = number == 1 and [e for e in merged.values() if e] == [1]
+            return top[1:-1] if lone and top.startswith("(") and not bracketed else top
         single = len(_side(merged, -1)) + (number.denominator != 1) == 1
         return f"{top} / {bottom}" if single else f"{top} / ({bottom})"
 

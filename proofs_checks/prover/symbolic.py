@@ -222,7 +222,7 @@ class SymbolicVector(Vector[Any]):
         return type(self)(weight * factor for weight in self.weights)
 
     def __truediv__(self, divisor: Any) -> Self:
-        return self * (self.weights[0].constant(Fraction(1)) / divisor)
+        return self.__mul__(self.weights[0].constant(Fraction(1)) / divisor)
 
     def __matmul__(self, other: Vector[Any]) -> Symbolic:
         mine, theirs = zip(*self._beside(other), strict=True)
