@@ -117,5 +117,10 @@ class Case:
     contradiction: Contradiction | None = None  # shows that no step comes this way
 
     @property
+    def identity(self) -> bool:
+        """Were the two sides of its last comparison the same rational function?"""
+        return bool(self.events) and not self.events[-1].number
+
+    @property
     def forks(self) -> tuple[Fact, ...]:
         return tuple(fact for fact in self.facts if fact.source in ("assumed", "branch"))

@@ -28,12 +28,12 @@ class Refuter:
         self._searches: dict[Facts, Search] = {}
         self._found: dict[Facts, Contradiction] = {}
 
-    def contradiction(self, facts: Facts) -> Contradiction | None:
+    def contradiction(self, facts: Facts, rounds: int | None = None) -> Contradiction | None:
         for count in range(len(facts) + 1):
             if facts[:count] in self._found:
                 return self._found[facts[:count]]
         with np.errstate(all="ignore"):
-            for effort, splits in _ROUNDS:
+            for effort, splits in _ROUNDS[:rounds]:
                 if found := self._attempt(facts, effort, splits):
                     return found
         return None

@@ -163,6 +163,10 @@ class Enclosure(Real):
         low, high = (libmp.to_str(end, digits) for end in self._interval())
         return str(low) if low == high else f"[{low}, {high}]"
 
+    def decimal(self, digits: int) -> str:
+        """The midpoint, rounded. For display only."""
+        return str(libmp.to_str(libmp.mpi_mid(self._interval(), self._bits), digits))
+
     def __repr__(self) -> str:
         return self.text()
 

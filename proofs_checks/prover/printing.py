@@ -39,7 +39,7 @@ def certificate(space: Space, cases: Sequence[Case]) -> Iterator[str]:
         where = conditions(space, (fact for fact in case.forks if fact not in shared))
         yield f"Case {number}: {where or 'always'}."
         if case.contradiction is None:
-            yield f"  {_ending(case)}"
+            yield f"  {_ending(space, case)}"
         elif told.setdefault(id(case.contradiction), number) != number:
             yield f"  Impossible, as in case {told[id(case.contradiction)]}."
         else:
@@ -47,14 +47,19 @@ def certificate(space: Space, cases: Sequence[Case]) -> Iterator[str]:
             yield from _contradiction(space, case.contradiction, "    ")
 
 
-def _ending(case: Case) -> str:
+def _ending(space: Space, case: Case) -> str:
     if case.outcome is Outcome.UNDEFINED:
         return "The formula has no value here, so nothing is claimed."
     if case.outcome is Outcome.RAISES or not case.value:
         return "Open."
-    if case.events and not case.events[-1].number:
+    if case.identity:
         return "The claim holds: its two sides are the same rational function."
-    return "The claim holds by these conditions."
+    last = case.events[-1] if case.events else None
+    if last is None or last.question == "sqrt":
+        return "The claim holds."
+    known = last.question if last.answer else signs.ANY - last.question
+    parts = [(part, k * power) for poly, power in last.powers for part, k in factor(poly)[1]]
+    return f"The claim holds, as here {space.show_product(last.number, parts)} {signs.RELATIONS[known]}."
 
 
 def _contradiction(space: Space, found: Contradiction, margin: str) -> Iterator[str]:

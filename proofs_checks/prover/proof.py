@@ -57,7 +57,9 @@ class Proof:
     def summary(self) -> str:
         if not self.proved:
             return f"not proved: {self.reason}"
-        kind = "sign certificate" if any(map(self.against, self.cases)) else "symbolic identity"
+        plain = (case.identity for case in self.cases if case.outcome is Outcome.RETURNS)
+        identity = all(plain) and not any(map(self.against, self.cases))
+        kind = "symbolic identity" if identity else "sign certificate"
         return f"a {kind}, valid for every n and every branch, and rechecked"
 
     def text(self) -> str:

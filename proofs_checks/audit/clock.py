@@ -1,0 +1,84 @@
+"""Shares out the time allowed, and interrupts code that overstays."""
+
+import contextlib
+import math
+import os
+import signal
+import time
+from collections.abc import Iterator
+
+# A rule is a few dozen operations. One that takes this long on a single step is stuck.
+PATIENCE = 3.0
+
+
+class Interrupted(BaseException):
+    """Not an Exception, so that a rule's own `except Exception` lets it through."""
+
+
+class Stuck(BaseException):
+    """One call of the rule has lasted longer than PATIENCE."""
+
+
+class Clock:
+    def __init__(self, seconds: float) -> None:
+        self.end = time.monotonic() + seconds
+        self.cuts = 0  # how often something was cut short
+        self._soft = self.end
+        self._hard = self._call = math.inf
+
+    def start_interrupting(self) -> None:
+        """For the audit's own process. Where there is no such timer, its parent ends it."""
+        if hasattr(signal, "setitimer"):
+            signal.signal(signal.SIGALRM, self._ring)
+            signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
+
+    def _ring(self, *_: object) -> None:
+        now = time.monotonic()
+        if now > self.end + PATIENCE:  # the parent is gone, or it would have ended this
+            os._exit(1)
+        if now > self._call:
+            self._call = math.inf
+            raise Stuck
+        if now > self._hard:
+            self._hard = math.inf
+            raise Interrupted
+
+    @property
+    def left(self) -> float:
+        return self._soft - time.monotonic()
+
+    def late(self) -> bool:
+        """For loops to ask: is the present share used up?"""
+        over = self.left < 0
+        self.cuts += over
+        return over
+
+    @contextlib.contextmanager
+    def share(self, part: float) -> Iterator[None]:
+        """Allow the block this part of the time that is left."""
+        outer, self._soft = self._soft, time.monotonic() + part * max(self.left, 0)
+        try:
+            yield
+        finally:
+            self._soft = outer
+
+    @contextlib.contextmanager
+    def enforce(self, part: float) -> Iterator[None]:
+        """Like `share`, but abandon the block when its time is up."""
+        with self.share(part):
+            try:
+                try:
+                    self._hard = self._soft
+                    yield
+                finally:
+                    self._hard = math.inf
+            except Interrupted:
+                self.cuts += 1
+
+    @contextlib.contextmanager
+    def one_call(self) -> Iterator[None]:
+        self._call = time.monotonic() + PATIENCE
+        try:
+            yield
+        finally:
+            self._call = math.inf

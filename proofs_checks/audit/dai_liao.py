@@ -1,0 +1,142 @@
+"""The Dai-Liao condition, with t as a formula."""
+
+import math
+import random
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from ...reference.step import Step
+from ...reference.vector import Vector
+from ..prover import Enclosure, signs
+from ..prover.certificate import Outcome
+from ..prover.polynomials import Poly
+from ..prover.real import Doubt
+from ..prover.space import Space
+from ..prover.symbolic import Symbolic
+from . import families, hunt, wording
+from .cases import open_cases
+from .report import Finding
+from .subject import Attempt, Subject, altered
+from .survey import Survey, Trial
+
+_ID = "dai-liao"
+
+
+def _holds(step: Step[Any], new: Vector[Any]) -> bool:
+    """Is y.d+ = -t g.s for some t >= 0?"""
+    product, slope = step.y @ new, step.g @ step.s
+    return bool(product == 0 if slope == 0 else -product / slope >= 0)
+
+
+def _breaks(trial: Trial) -> bool:
+    return trial.new is not None and not _holds(trial.step, trial.new)
+
+
+def _measure(trial: Trial) -> Any:
+    """t, over a scale that keeps a mere change of units from shrinking it."""
+    step, ratio = trial.step, (trial.step.y @ trial.step.y) / (trial.step.y @ trial.step.s)
+    return trial.new and -(step.y @ trial.new) / (step.g @ step.s) / min(ratio, 1)
+
+
+def findings(survey: Survey) -> Iterator[Finding]:
+    subject, before = survey.subject, survey.count
+    found = hunt.witness(survey, _breaks) or hunt.witness(survey, _breaks, _made_exact(survey))
+    if found:
+        yield _refuted(found)
+        return
+    attempt = subject.prove(lambda step: _holds(step, subject(step)), part=0.5)
+    if attempt and subject.setting.exact:
+        yield wording.proved(_ID, "y.d+ = 0 = g.s, so any t will do", attempt)
+        return
+    formulas = _formulas(subject) if attempt else None
+    if formulas and not any(formulas.values()):
+        text = f"t = {' or '.join(formulas)}" + (", by branch" if len(formulas) > 1 else "")
+        yield wording.proved(_ID, text, attempt, t=list(formulas))
+        return
+    if limit := families.vanishing(survey, _inverse_of_t, _towards_exact(survey)):
+        evidence = (
+            "t has a pole at g.s = 0: as M grows, the family of steps meets the hypotheses and "
+            f"tends to one with g.s = 0, and t behaves like {(1 / limit.quantity).leading()}, "
+            "confirmed on series in M."
+        )
+        yield Finding(_ID, "refuted", evidence, limit.written())
+    elif not attempt and (found := hunt.harder(survey, _breaks, _measure)):
+        yield _refuted(found)
+    else:
+        if attempt:
+            attempt = Attempt(reason="t >= 0 has a certificate, but a pole was not ruled out")
+        yield wording.observed(_ID, "Some t >= 0 fitted", wording.tried(survey, before), attempt)
+
+
+def _refuted(trial: Trial) -> Finding:
+    assert trial.new is not None
+    product, slope = trial.step.y @ trial.new, trial.step.g @ trial.step.s
+    why = "no t fits" if slope == 0 else "t is negative"
+    text = f"y.d+ {wording.equals(product)} while g.s {wording.equals(slope)}, so {why}"
+    return wording.refuted(_ID, text, trial)
+
+
+def _made_exact(survey: Survey) -> Iterator[Trial]:
+    for trial in survey.trials:
+        if moved := survey.run(trial.point | {("g", 0): Fraction(0)}):
+            yield moved
+
+
+def _inverse_of_t(step: Step[Any], new: Vector[Any]) -> Any:
+    return -(step.g @ step.s) / (step.y @ new)
+
+
+def _towards_exact(survey: Survey) -> Iterator[families.Family]:
+    """Steps at which only g.d changes, and tends to 0."""
+    for trial in survey.defined[:150]:
+        point = trial.point
+        if point["g", 0] and point["g", 1] and not (point["d", 1] or point["d", 2]):
+            yield families.stretched(point, {("g", 0): -1})
+
+
+def _formulas(subject: Subject) -> dict[str, bool] | None:
+    """t in each branch, with whether it may have a pole."""
+
+    def t(step: Step[Any]) -> Any:
+        # The symbolic d plays the part of s, in which the literature writes t.
+        other = altered(step, d=step.d / step.alpha)
+        return -(step.y @ subject(other)) / (step.g @ step.d)
+
+    cases = open_cases(subject, t, Outcome.RETURNS, 0.6)
+    if cases is None:
+        return None
+    formulas: dict[str, bool] = {}
+    for space, case in cases:
+        text = re.sub(r"(?<=[.|])d\b|\bd(?=\.)", "s", repr(case.value))
+        formulas[text] = formulas.get(text, False) or _may_have_pole(space, case.value)
+    return formulas
+
+
+def _may_have_pole(space: Space, t: Symbolic) -> bool:
+    """A denominator that is nonzero at one point with g.s = 0 does not vanish with g.s."""
+    chance = random.Random(0)
+    return not all(
+        any(_nonzero(space, poly, chance) for _ in range(20))
+        for poly, power in t.factored().powers.items()
+        if power < 0
+    )
+
+
+def _nonzero(space: Space, poly: Poly, chance: random.Random) -> bool:
+    vectors = [[chance.randint(1, 10**6) for _ in space.basis] for _ in space.basis]
+    vectors[0][0], vectors[2][1:] = 0, [0] * (len(space.basis) - 1)  # g.d = 0
+    point = [Enclosure(sum(map(int.__mul__, vectors[i], vectors[j]))) for i, j in space.pairs]
+    point += [Enclosure(chance.randint(1, 10**6)) for _ in space.scalars]
+
+    def value(of: Poly) -> Any:
+        terms = (int(c) * math.prod(map(pow, point, powers)) for powers, c in of.items())
+        return sum(terms, Enclosure(0))
+
+    try:
+        for radicand in space.radicands.values():
+            point.append(abs(value(radicand)).sqrt())
+        return bool(value(poly).has_sign(signs.NONZERO))
+    except Doubt:
+        return False

@@ -1,0 +1,45 @@
+"""Can a denominator vanish, or a root have no value?"""
+
+from collections.abc import Iterator
+
+from ..prover import printing
+from ..prover.certificate import Outcome
+from . import hunt, wording
+from .cases import open_cases
+from .report import Finding
+from .subject import Subject
+from .survey import Survey, Trial
+
+_ID = "well-defined"
+
+
+def _undefined(trial: Trial) -> bool:
+    return trial.new is None
+
+
+def findings(survey: Survey) -> Iterator[Finding]:
+    subject, before = survey.subject, survey.count
+    found = hunt.witness(survey, _undefined)
+    if found is None:
+        attempt = subject.prove(lambda step: subject(step) is not None, total=True, part=0.5)
+        if attempt:
+            yield wording.proved(_ID, "The hypotheses keep every denominator from 0", attempt)
+            return
+        with survey.clock.share(0.6):
+            found = hunt.harder(survey, _undefined)
+    places = _places(subject)
+    listed = f"It has no value where {'; or '.join(places)}. " if places else ""
+    if found is not None:
+        at = f" ({found.where})" if found.where else ""
+        text = f"{listed}d+ has no value at this step{at}"
+        yield wording.refuted(_ID, text, found, undefined_where=places)
+    else:
+        text, count = f"{listed}No such step came up", wording.tried(survey, before)
+        yield wording.observed(_ID, text, count, attempt, undefined_where=places)
+
+
+def _places(subject: Subject) -> list[str]:
+    """The last condition of each case without a value that was not shown to be impossible."""
+    cases = open_cases(subject, subject, Outcome.UNDEFINED, 0.7) or []
+    texts = (printing.show_fact(space, case.forks[-1]) for space, case in cases)
+    return [text for text in dict.fromkeys(texts) if len(text) < 200]

@@ -1,0 +1,166 @@
+"""Descent, and sufficient descent with its constant."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from ...reference.step import Step
+from ...reference.vector import Vector
+from ..prover import Enclosure
+from . import families, hunt, points, wording
+from .report import Finding
+from .subject import Attempt, Subject
+from .survey import Survey, Trial
+
+
+def _ratio(step: Step[Any], new: Vector[Any]) -> Any:
+    return -(step.g @ new) / (step.g @ step.g)
+
+
+def _measure(trial: Trial) -> Any:
+    return None if trial.new is None else _ratio(trial.step, trial.new)
+
+
+def _uphill(trial: Trial) -> bool:
+    return trial.new is not None and bool(trial.step.g @ trial.new > 0)
+
+
+def _not_downhill(trial: Trial) -> bool:
+    return trial.new is not None and bool(trial.step.g @ trial.new >= 0)
+
+
+def findings(survey: Survey) -> Iterator[Finding]:
+    subject, before = survey.subject, survey.count
+    if found := hunt.witness(survey, _uphill):
+        yield from _both_refuted(survey, found)
+        return
+    exactly = _identity(survey)
+    if exactly is not None:
+        yield from _both_proved(exactly)
+        return
+    with survey.clock.share(0.3):
+        minima = hunt.lowest(survey, _measure, 1000)
+    ends = [trial for _, trial in minima]
+    found = hunt.witness(survey, _uphill, ends) or hunt.witness(survey, _not_downhill, ends)
+    if found:
+        yield from _both_refuted(survey, found)
+        return
+    least, limit = minima[0][0], None
+    if least < Fraction(1, 100):
+        with survey.clock.share(0.4):
+            limit = families.vanishing(survey, _ratio, families.candidates(survey, ends))
+    attempt = Attempt(reason="the least value seen is too close to 0 to suggest a c")
+    if limit is None and least > 1e-50:
+        c, attempt = _bound(subject, least)
+        if attempt:
+            text = f"c = {c}, and the least value of -g.d+/g.g seen is {_decimal(least)}"
+            yield from _both_proved(wording.proved("sufficient-descent", text, attempt, c=str(c)))
+            return
+    plain = subject.prove(lambda step: step.g @ subject(step) < 0, part=0.5)
+    if not plain and (found := hunt.harder(survey, _not_downhill, _measure)):
+        yield from _both_refuted(survey, found)
+        return
+    count = wording.tried(survey, before)
+    if limit is not None:
+        yield _in_runs(subject, _no_constant(limit))
+    else:
+        text = f"-g.d+/g.g was never seen below {_decimal(least)}"
+        text += ", which is so small that there may be no c," if least < 1e-6 else ""
+        yield wording.observed("sufficient-descent", text, count, attempt)
+    if plain:
+        yield wording.proved("descent", "g.d+ < 0", plain)
+    else:
+        yield wording.observed("descent", "g.d+ < 0", count, plain)
+
+
+def _decimal(value: Fraction) -> str:
+    return Enclosure(points.rounded(value, 6)).decimal(6)
+
+
+def _identity(survey: Survey) -> Finding | None:
+    """Many three-term methods have g.d+ = -g.g, or at most that, by construction."""
+    subject, ratios = survey.subject, [_measure(trial).bounds for trial in survey.defined]
+    least = min(high for _, high in ratios)
+    c = points.simplest_between(least * (1 - Fraction(1, 10**9)), least)
+    if c <= 0 or (c != 1 and any(low > c for low, _ in ratios)):
+        return None
+    times = "" if c == 1 else f"{c} "
+    if all(low <= c for low, _ in ratios):
+        text, attempt = f"g.d+ = -{times}g.g", subject.prove(lambda s: _ratio(s, subject(s)) == c)
+    else:
+        text, attempt = "g.d+ <= -g.g", _at_least(subject, c, 0.3)
+    if not attempt:
+        return None
+    return wording.proved("sufficient-descent", f"c = {c}, as {text}", attempt, c=str(c))
+
+
+def _at_least(subject: Subject, c: Fraction, part: float) -> Attempt:
+    return subject.prove(lambda step: _ratio(step, subject(step)) >= c, part=part)
+
+
+def _bound(subject: Subject, least: Fraction) -> tuple[Fraction, Attempt]:
+    """Prove the simple fraction that the least value seems to approach, or else a smaller one."""
+    near = [points.simplest_between(least * (1 - Fraction(1, 10**k)), least) for k in range(2, 9)]
+    near += [c for k in (1, 2, 3, 4) if (c := points.rounded(least, k)) <= least]
+    # A fraction that close is no accident if it is far simpler than its distance would allow.
+    near.sort(key=lambda c: (least - c + least / 10**12) / least * _height(c))
+    safer = [
+        points.simplest_between(least * Fraction(k, 10), least * Fraction(k + 1, 10))
+        for k in (8, 4)
+    ]
+    attempt = Attempt()
+    for c in dict.fromkeys([near[0], *safer, Fraction(1, -(-100 // least))]):
+        if attempt := _at_least(subject, c, 0.35):
+            break
+    return c, attempt
+
+
+def _height(c: Fraction) -> int:
+    """About how many numbers of its size are as simple as c, as a fraction or as a decimal."""
+    decimal = next((10**k for k in range(1, 9) if points.rounded(c, k) == c), 10**18)
+    return min(c.numerator * c.denominator, decimal)
+
+
+def _both_proved(finding: Finding) -> Iterator[Finding]:
+    yield finding
+    yield replace(finding, id="descent", evidence="It follows from sufficient descent.", details={})
+
+
+def _both_refuted(survey: Survey, trial: Trial) -> Iterator[Finding]:
+    assert trial.new is not None
+    slope = trial.step.g @ trial.new
+    text = f"d+ = {wording.vector(trial.new)} and g.d+ {wording.equals(slope)}"
+    yield _in_runs(survey.subject, wording.refuted("sufficient-descent", text, trial))
+    yield wording.refuted("descent", text, trial)
+
+
+def _no_constant(limit: families.Limit) -> Finding:
+    evidence = (
+        "No c > 0 will do: for all large M the family of steps meets the hypotheses, and "
+        f"-g.d+/g.g behaves like {limit.quantity.leading()}, confirmed on series in M. "
+        f"At M = {limit.at} it {wording.equals(_measure(limit.example)).replace('=', 'is')}."
+    )
+    return Finding("sufficient-descent", "refuted", evidence, limit.written())
+
+
+def _in_runs(subject: Subject, finding: Finding) -> Finding:
+    """A witness may be a step that no run reaches. Al-Baali's induction for FR shows such a case."""
+    sigma = subject.setting.most
+    if not sigma or 2 * sigma >= 1 or len(subject.situations) > 1:
+        return finding
+    high = 1 / (1 - sigma)
+
+    def before(step: Step[Any]) -> bool:
+        ratio = -(step.g_old @ step.d) / (step.g_old @ step.g_old)
+        return subject.setting.holds(step) and bool(2 - high <= ratio <= high)
+
+    attempt = subject.prove(lambda s: 2 - high <= _ratio(s, subject(s)) <= high, before, part=0.3)
+    if not attempt:
+        return finding
+    note = (
+        f" Yet no run from d = -g reaches such a step: {2 - high} <= -g.d/g.g <= {high} passes from "
+        f"each step to the next, by {attempt.summary}."
+    )
+    details = {"c_in_runs": str(2 - high), "certificate_in_runs": attempt.certificate}
+    return replace(finding, evidence=finding.evidence + note, details=details)

@@ -1,0 +1,112 @@
+"""Is the rule a built-in method, written differently?"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from ...reference.step import Step
+from ...spec.errors import InputError
+from ...spec.methods import METHODS, Method
+from ..prover.real import Doubt
+from . import hunt, points, wording
+from .report import Finding
+from .subject import Attempt, Subject, aligned, apart, same
+from .survey import Survey, Trial
+
+_ID = "known-method"
+
+
+def findings(survey: Survey) -> Iterator[Finding]:
+    subject, trials = survey.subject, survey.defined
+    rivals = list(_rivals(survey))
+    telling: list[Trial] = []
+    alike = [rival for rival in rivals if not _tell_apart(survey, rival, trials, telling)]
+    if survey.clock.late():
+        yield Finding(_ID, "untestable", "The time ran out before every method was compared.")
+    elif not alike:
+        yield _none(survey, rivals, telling)
+    else:
+        attempts = {_name(rival): _prove(subject, rival) for rival in alike}
+        sure = {name + how: attempt for name, (attempt, how) in attempts.items() if attempt}
+        if sure:
+            texts = "\n".join(f"{name}:\n{attempt.certificate}" for name, attempt in sure.items())
+            merged = Attempt(texts, min(attempt.summary for attempt in sure.values()))
+            names = [name for name, (attempt, _) in attempts.items() if attempt]
+            yield wording.proved(_ID, f"It is {', and '.join(sure)}", merged, methods=names)
+        else:
+            text, first = f"It agreed with {', '.join(attempts)}", next(iter(attempts.values()))[0]
+            yield wording.observed(_ID, text, len(trials), first, methods=list(attempts))
+
+
+def _rivals(survey: Survey) -> Iterator[Subject]:
+    """Every other method at its defaults, and with its first parameter fitted to the rule."""
+    subject = survey.subject
+    for method in METHODS.values():
+        if method is not subject.method and method.memory <= subject.method.memory:
+            default = Subject(method, method.bind({}), subject.setting, subject.clock)
+            yield default
+            if method.parameters and (fitted := _fitted(survey, method)):
+                yield from [fitted] if fitted.parameters != default.parameters else []
+
+
+def _fitted(survey: Survey, method: Method) -> Subject | None:
+    """Each method's y.d+ is affine in its first parameter, so two values fix it, if any does."""
+    subject, name = survey.subject, method.parameters[0].name
+
+    def at(value: Any) -> Subject:
+        return Subject(method, method.bind({name: value}), subject.setting, subject.clock)
+
+    for trial in survey.defined[:60]:
+        try:
+            one, two = (trial.step.y @ at(k)(trial.step) for k in (1, 2))
+            low, high = (
+                1 + (trial.step.y @ (trial.new or trial.step.y) - one) / (two - one)
+            ).bounds
+            return at(points.simplest_between(low, high))
+        except (Doubt, ZeroDivisionError):
+            continue
+        except InputError:  # the value is out of the parameter's range
+            return None
+    return None
+
+
+def _name(rival: Subject) -> str:
+    values = ", ".join(f"{name} = {value}" for name, value in rival.parameters.items())
+    return rival.method.name + (f" ({values})" if values else "")
+
+
+def _differs(rival: Subject, trial: Trial) -> bool:
+    return hunt.surely(lambda t: t.new is not None and apart(t.new, rival(t.step)), trial)
+
+
+def _tell_apart(survey: Survey, rival: Subject, trials: list[Trial], telling: list[Trial]) -> bool:
+    """Find a step on which the two differ, adding to `telling` only if none there will do."""
+    if any(_differs(rival, trial) for trial in telling):
+        return True
+    found = hunt.witness(survey, lambda trial: _differs(rival, trial), trials)
+    telling += [found] if found else []
+    return found is not None
+
+
+def _prove(subject: Subject, rival: Subject) -> tuple[Attempt, str]:
+    def equal(step: Step[Any]) -> bool:
+        return same(step, subject(step), rival(step))
+
+    if attempt := subject.prove(equal, part=0.25):
+        return attempt, ""
+    parallel = subject.prove(lambda step: aligned(step, subject(step), rival(step)), part=0.25)
+    return parallel, " up to a positive factor"
+
+
+def _none(survey: Survey, rivals: list[Subject], telling: list[Trial]) -> Finding:
+    for trial in list(telling):
+        rest = [other for other in telling if other is not trial]
+        if all(any(_differs(rival, other) for other in rest) for rival in rivals):
+            telling = rest
+    evidence = (
+        f"Each of {len({rival.method.name for rival in rivals})} other methods, at its default "
+        "parameters and at fitted ones, points another way on a step of the witness, confirmed in "
+        "exact or interval arithmetic."
+    )
+    first, *more = (points.written(trial.point) for trial in telling)
+    return Finding(_ID, "refuted", evidence, first | ({"more_steps": more} if more else {}))

@@ -1,0 +1,229 @@
+"""Conjugacy and finite termination on a convex quadratic, with exact steps from d = -g.
+
+The proof is an induction. Suppose that the directions so far are positive multiples of linear
+CG's. Then the iterates are linear CG's, and its orthogonality relations hold. If under those
+relations the rule has a value, and gives such a multiple again, it is linear CG for ever.
+"""
+
+import itertools
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from ...reference.step import Step
+from ...reference.vector import Vector
+from ...spec.records import Memory
+from ..prover import Enclosure, hypotheses
+from ..prover.real import Doubt
+from . import points, wording
+from .report import Finding
+from .subject import Attempt, Subject, same
+from .survey import Survey
+
+_CONJUGACY, _TERMINATION = "quadratic-conjugacy", "finite-termination"
+_FEW_RUNS, _MANY_RUNS = 12, 250
+
+Quadratic = tuple[list[list[Fraction]], list[Fraction]]  # A and x0, for f = x.A x / 2
+
+
+def findings(survey: Survey) -> Iterator[Finding]:
+    runs = _Runs(survey)
+    runs.go(_FEW_RUNS)
+    attempt = Attempt(reason="a run shows that it is not linear CG")
+    if not runs.refuted:
+        attempt = _induction(survey.subject)
+    if not attempt:
+        runs.go(_MANY_RUNS)
+    for claim in _CONJUGACY, _TERMINATION:
+        if attempt:
+            text = "By induction, each direction is a positive multiple of linear CG's"
+            yield wording.proved(claim, text, attempt)
+        elif claim in runs.refuted:
+            yield runs.refuted[claim]
+        else:
+            yield wording.observed(claim, "No run broke it", runs.complete, attempt)
+
+
+def _induction(subject: Subject) -> Attempt:
+    """Try each invariant: d is any multiple of linear CG's, or is its very direction."""
+    attempt = Attempt()
+    for exactly, latest in itertools.product(
+        (False, True), (False, True)[: 1 + subject.method.memory]
+    ):
+        invariant = _Invariant(subject, exactly, latest)
+        situations = subject.situations[-1:] if subject.method.uses_f else subject.situations
+        attempt = subject.prove(
+            invariant.passes_on, invariant.holds, situations=situations, total=True, part=0.35
+        )
+        if attempt:
+            break
+    return attempt
+
+
+@dataclass
+class _Invariant:
+    subject: Subject
+    exactly: bool  # d is linear CG's direction, not only a multiple of it
+    latest: bool  # the pair in memory is that of the step before
+
+    def holds(self, step: Step[Any]) -> bool:
+        """What is true of every step of such a run, until g = 0."""
+        g, p, d, y, kept = step.g, step.g_old, step.d, step.y, step.memory
+        if not (all(h(step) for h in hypotheses.STANDARD) and g @ d == 0 and g @ p == 0):
+            return False
+        if self.exactly and p @ d != -(p @ p):
+            return False
+        if step.f is not None and step.f_old - step.f != -(p @ step.s) / 2:
+            return False
+        if kept is None:  # a method with memory has none only at its first step
+            return not self.subject.method.memory or same(step, d, -p)
+        s_m, y_m = kept.s, kept.y
+        if not (s_m @ y_m > 0 and all(x == 0 for x in (g @ s_m, y @ s_m, g @ y_m, d @ y_m))):
+            return False
+        if not self.latest:
+            return True
+        linear = -p + (p @ p) / (s_m @ y_m) * s_m
+        return bool(p @ y_m == p @ p) and same(step, d * (p @ p), linear * -(p @ d))
+
+    def passes_on(self, step: Step[Any]) -> bool:
+        g, d, found = step.g, step.d, self.subject.direction(step)
+        if self.subject.method.memory and not self._keeps_a_pair(step, found.memory):
+            return False
+        multiple = 1 if self.exactly else -(g @ found.d) / (g @ g)
+        return same(step, found.d, (-g + (g @ g) / (step.y @ d) * d) * multiple) and multiple > 0
+
+    def _keeps_a_pair(self, step: Step[Any], new: Memory[Any] | None) -> bool:
+        pairs = [Memory(step.s, step.y), *([] if self.latest or not step.memory else [step.memory])]
+        return new is not None and any(new.s is pair.s and new.y is pair.y for pair in pairs)
+
+
+@dataclass
+class _Runs:
+    survey: Survey
+    refuted: dict[str, Finding] = field(default_factory=dict)
+    complete: int = 0
+
+    def __post_init__(self) -> None:
+        self._quadratics = _quadratics(self.survey)
+
+    def go(self, count: int) -> None:
+        for quadratic in itertools.islice(self._quadratics, count):
+            if len(self.refuted) == 2 or self.survey.clock.late():
+                return
+            try:
+                self._judge(quadratic)
+            except Doubt:
+                continue
+
+    def _judge(self, quadratic: Quadratic) -> None:
+        matrix = [Vector(Enclosure(x, 200) for x in row) for row in quadratic[0]]
+        directions, end = self._run(matrix, Vector(Enclosure(x, 200) for x in quadratic[1]))
+        self.complete += len(directions) > 1
+        if end:
+            self._refute(_TERMINATION, end, quadratic, directions)
+        pairs = sorted(itertools.combinations(range(len(directions)), 2), key=lambda p: p[1] - p[0])
+        for i, j in pairs:
+            product = directions[i] @ _times(matrix, directions[j])
+            if 0 not in product.possible_signs():
+                text = f"d_{i}.A d_{j} {wording.equals(product)}"
+                text += ", though neighbouring directions are conjugate" if j > i + 1 else ""
+                self._refute(_CONJUGACY, text, quadratic, directions)
+
+    def _run(self, matrix: list[Vector[Any]], x: Vector[Any]) -> tuple[list[Vector[Any]], str]:
+        """The directions, and how the run failed to end in n steps if it surely did."""
+        subject, g = self.survey.subject, _times(matrix, x)
+        directions, kept = [-g], None
+        for k in itertools.count(1):
+            d = directions[-1]
+            if g @ d >= 0:
+                return directions, f"d_{k - 1} is no descent direction, so the run cannot go on"
+            alpha = -(g @ d) / (d @ _times(matrix, d))
+            g_old, f_old, x = g, x @ g / 2, x + d * alpha
+            g = _times(matrix, x)
+            if 0 in (g @ g).possible_signs():
+                break
+            if k == len(x):
+                return directions, f"g_{k}.g_{k} {wording.equals(g @ g)}, with n = {k}"
+            values = {"f_old": f_old, "f": x @ g / 2} if subject.method.uses_f else {}
+            try:
+                found = self.survey.direction(Step(g_old, g, d, alpha, memory=kept, **values))
+            except ZeroDivisionError:
+                return directions, f"d_{k} has no value, though g_{k} is not 0"
+            directions.append(found.d)
+            kept = found.memory
+        return directions, ""
+
+    def _refute(self, claim: str, text: str, quadratic: Quadratic, ds: list[Vector[Any]]) -> None:
+        exact = all(entry.exact is not None for d in ds for entry in d)
+        arithmetic = "exact" if exact else "interval"
+        evidence = f"On f = x.A x / 2 from x0, {text}, confirmed in {arithmetic} arithmetic."
+        matrix, start = quadratic
+        witness = {"A": [list(map(str, row)) for row in matrix], "x0": list(map(str, start))}
+        self.refuted.setdefault(claim, Finding(claim, "refuted", evidence, witness))
+
+
+def _times(matrix: list[Vector[Any]], v: Vector[Any]) -> Vector[Any]:
+    return Vector(row @ v for row in matrix)
+
+
+def _quadratics(survey: Survey) -> Iterator[Quadratic]:
+    for diagonal in (1, 2), (1, 2, 3), (1, 2, 5, 11), (1, 10, 100), (1, 2, 3, 4, 5):
+        size = range(len(diagonal))
+        yield (
+            [[Fraction(diagonal[i] * (i == j)) for j in size] for i in size],
+            [Fraction(1)] * len(size),
+        )
+    chance, plain = random.Random(0), _rare_steps(survey)
+    while True:
+        if first := next(plain, None):
+            yield first
+        spread, size = chance.choice([0, 1, 2, 4, 10]), chance.choice([2, 3, 3, 4])
+        reach = chance.choice([0, 3, 12, 40, 150])
+        unit, scale = (Fraction(10) ** chance.randint(-reach, reach) for _ in range(2))
+        numbers = [
+            chance.randint(1, 9) * Fraction(10) ** chance.randint(-spread, spread)
+            for _ in range(2 * size)
+        ]
+        yield with_run([x * unit for x in numbers[:size]], [x * scale for x in numbers[size:]])
+
+
+def with_run(alphas: list[Fraction], norms: list[Fraction]) -> Quadratic:
+    """The tridiagonal quadratic on which linear CG has these step lengths and gradient norms.
+
+    Every run of linear CG is one of these, after a rotation.
+    """
+    size = len(alphas)
+    matrix = [[Fraction(0)] * size for _ in range(size)]
+    x, d = [Fraction(0)] * size, [Fraction(0)] * size
+    for k, (alpha, norm) in enumerate(zip(alphas, norms, strict=True)):
+        beta = (norm / norms[k - 1]) ** 2 if k else 0
+        matrix[k][k] = 1 / alpha + beta / alphas[k - 1]
+        if k:
+            matrix[k][k - 1] = matrix[k - 1][k] = -norm / norms[k - 1] / alphas[k - 1]
+        d = [beta * entry - norm * (i == k) for i, entry in enumerate(d)]
+        x = [entry - alpha * move for entry, move in zip(x, d, strict=True)]
+    return matrix, x
+
+
+def _rare_steps(survey: Survey) -> Iterator[Quadratic]:
+    """First steps of a run that take each branch of the rule, however thin."""
+    first = _FirstSteps(survey.subject)
+    with survey.clock.share(0.4):
+        first.cover()
+    for trial in {trial.route: trial for trial in reversed(first.trials)}.values():
+        point = trial.point
+        yield with_run([point["alpha", 0]] * 2, [point["d", 0], abs(point["g", 1])])
+
+
+class _FirstSteps(Survey):
+    """Steps with d = -g_old and g orthogonal to it."""
+
+    def fitted(self, point: points.Point) -> points.Point:
+        kept = {key: point[key] for key in (("d", 0), ("g", 1), ("alpha", 0))}
+        zeros = {key: Fraction(0) for key in point if key[0] in ("g_old", "g", "d")}
+        return zeros | kept | {("g_old", 0): -point["d", 0]}
+
+    def movable(self, point: points.Point) -> bool:
+        return True

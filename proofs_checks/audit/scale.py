@@ -1,0 +1,61 @@
+"""Does the direction depend on the units of f?"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from ...reference.step import Step
+from ...reference.vector import Vector
+from . import hunt, points, wording
+from .report import Finding
+from .subject import aligned, altered, apart
+from .survey import Survey, Trial
+
+_ID = "scale-invariance"
+_FACTORS = [Fraction(2), *(Fraction(10) ** k for k in (-6, 6, -40, 40))]
+
+
+def _rescaled(step: Step[Any], c: Any) -> Step[Any]:
+    """The same move from x_k to x_{k+1} on c f, as the first step of a run would be."""
+    kept = step.memory and replace(step.memory, y=step.memory.y * c)
+    parts = {name: getattr(step, name) for name in ("g_old", "g", "d", "f_old", "f")}
+    scaled = {name: part * c for name, part in parts.items() if part is not None}
+    return altered(step, alpha=step.alpha / c, memory=kept, **scaled)
+
+
+def findings(survey: Survey) -> Iterator[Finding]:
+    subject, count = survey.subject, 0
+
+    def turned(trial: Trial, c: Fraction) -> Vector[Any] | None:
+        point = points.scaled(trial.point, (*points.GRADIENTS, "d"), c)
+        other = trial.new and survey.run(points.scaled(point, ("alpha",), 1 / c))
+        return (
+            other.new if other and other.new and trial.new and apart(trial.new, other.new) else None
+        )
+
+    def hunted(c: Fraction, trials: list[Trial]) -> Finding | None:
+        found = hunt.witness(survey, lambda trial: turned(trial, c) is not None, trials)
+        if found is None:
+            return None
+        before, after = (wording.vector(v or ()) for v in (found.new, turned(found, c)))
+        finding = wording.refuted(_ID, f"d+ = {before}, but for {c} f it is {after}", found)
+        return replace(finding, witness=points.written(found.point) | {"c": str(c)})
+
+    if finding := hunted(_FACTORS[0], survey.defined[:40]):
+        yield finding
+        return
+    attempt = subject.prove(
+        lambda step, c: not c > 0 or aligned(step, subject(step), subject(_rescaled(step, c))),
+        symbols="c",
+        part=0.4,
+    )
+    if attempt:
+        yield wording.proved(_ID, "Only the length of d+ changes", attempt)
+        return
+    for c in _FACTORS:
+        if finding := hunted(c, survey.defined):
+            yield finding
+            return
+        count += 0 if survey.clock.late() else len(survey.defined)
+    yield wording.observed(_ID, "d+ did not turn", count, attempt)

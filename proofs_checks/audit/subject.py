@@ -1,0 +1,138 @@
+"""The rule under audit: runs it in any arithmetic, and proves things of it."""
+
+import copy
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ...reference.formula import apply
+from ...reference.step import Direction, Step
+from ...reference.vector import Vector
+from ...spec.methods import Method
+from ...spec.rules import call_rule
+from ..prover import Proof, prove
+from ..prover.real import Real
+from ..prover.symbolic import SymbolicVector
+from .clock import Clock
+from .setting import Setting
+
+Claim = Callable[..., bool]
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A certificate, or the reason why there is none."""
+
+    certificate: str = ""
+    summary: str = ""
+    reason: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.certificate)
+
+
+_TITLES = {
+    "": "With no earlier pair and no values of f",
+    "memory": "With any earlier pair (s_m, y_m)",
+    "values": "With any values of f",
+}
+
+
+class Subject:
+    def __init__(
+        self, method: Method, parameters: Mapping[str, Fraction], setting: Setting, clock: Clock
+    ) -> None:
+        self.method, self.parameters, self.setting, self.clock = method, parameters, setting, clock
+        self.unprovable: Callable[[], str] = lambda: ""  # why symbols cannot stand for its runs
+
+    @property
+    def situations(self) -> tuple[str, ...]:
+        """What a step may carry besides its vectors. A proof has to cover each."""
+        return ("", *["memory"] * self.method.memory, *["values"] * self.method.uses_f)
+
+    def direction(self, step: Step[Any]) -> Direction[Any]:
+        if self.method.rule is not None:
+            own = copy.copy(step)  # a rule may write on its step
+            return Direction(call_rule(self.method.rule, own, lambda d: _is_like(d, step.g)))
+        values = {name: step.alpha.constant(value) for name, value in self.parameters.items()}
+        return apply(self.method, step, values)
+
+    def __call__(self, step: Step[Any]) -> Vector[Any]:
+        return self.direction(step).d
+
+    def line_of(self, error: BaseException) -> str:
+        """Where in a user's rule an exception arose, as "rule.py, line 3", or else ""."""
+        name = getattr(getattr(self.method.rule, "__code__", None), "co_filename", None)
+        frames = traceback.extract_tb((error.__cause__ or error).__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == name]
+        return f"{name}, line {lines[-1]}" if lines else ""
+
+    def prove(
+        self,
+        claim: Claim,
+        assume: Claim | None = None,
+        *,
+        situations: Sequence[str] | None = None,
+        part: float = 0.6,
+        **options: Any,
+    ) -> Attempt:
+        """Prove the claim in every situation, within that part of the time that is left."""
+        proofs: dict[str, Proof] = {}
+        wanted = situations or self.situations
+        with self.clock.enforce(part):
+            for situation in wanted:
+                proofs[situation] = proof = prove(
+                    claim,
+                    assume or self.setting.holds,
+                    memory=situation == "memory",
+                    values=situation == "values",
+                    seconds=self.clock.left,
+                    **options,
+                )
+                if reason := self.unprovable() or proof.reason:
+                    self.clock.late()
+                    return Attempt(reason=reason)
+            texts = [proof.text() for proof in proofs.values()]
+            if len(self.situations) > 1:
+                texts = [f"{_TITLES[x]}.\n{text}" for x, text in zip(wanted, texts, strict=True)]
+            return Attempt("\n".join(texts), min(proof.summary for proof in proofs.values()))
+        return Attempt(reason="the search for a proof ran out of time")
+
+
+def _is_like(found: Any, g: Vector[Any]) -> bool:
+    if isinstance(g, SymbolicVector):
+        return isinstance(found, SymbolicVector)
+    ours = isinstance(found, Vector) and all(isinstance(entry, Real) for entry in found)
+    return ours and len(found) == len(g)
+
+
+def same(step: Step[Any], u: Vector[Any], v: Vector[Any]) -> bool:
+    """Are two combinations of the step's vectors equal? Only 0 is orthogonal to all of those."""
+    gap, kept = u - v, step.memory
+    spanning = [step.g, step.y, step.d, *([kept.s, kept.y] if kept else [])]
+    return all(gap @ w == 0 for w in spanning)
+
+
+def aligned(step: Step[Any], u: Vector[Any], v: Vector[Any]) -> bool:
+    """Is each of them a positive multiple of the other, or are both zero?"""
+    ug, vg = u @ step.g, v @ step.g
+    if ug == 0 or vg == 0:
+        return same(step, u, v) or (same(step, u * (v @ v), v * (u @ v)) and bool(u @ v > 0))
+    return same(step, u * vg, v * ug) and bool(ug * vg > 0)
+
+
+def apart(u: Vector[Any], v: Vector[Any]) -> bool:
+    """The opposite of `aligned`, on numbers."""
+    uu, uv, vv = u @ u, u @ v, v @ v
+    return bool(uu + vv > 0 and (uv <= 0 or uu * vv > uv * uv))
+
+
+def altered(step: Step[Any], **changes: Any) -> Step[Any]:
+    """A step of the same kind, with some of g_old, g, d, alpha, memory, f_old and f replaced."""
+    other = copy.copy(step)
+    vars(other).update(changes)
+    for cached in "s", "y":
+        vars(other).pop(cached, None)
+    return other

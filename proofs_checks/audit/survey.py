@@ -1,0 +1,174 @@
+"""Runs the rule exactly on many steps, taking pains to enter each of its branches."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar, Self
+
+from ...reference.step import Direction, Step
+from ...reference.vector import Vector
+from ...spec.errors import RuleError
+from ..prover import Enclosure, signs
+from ..prover.real import Doubt, undoubted
+from . import points
+from .clock import PATIENCE, Stuck
+from .points import Key, Point
+from .subject import Subject
+
+_SMALL, _WIDE, _MOST_FLIPS, _SECANT_STEPS = 120, 200, 24, 60
+
+Route = tuple[tuple[signs.Signs, bool], ...]
+
+
+class _Watched(Enclosure):
+    """Notes each number whose sign is asked, with the question and the answer."""
+
+    __slots__ = ()
+    notes: ClassVar[list[tuple[Enclosure, signs.Signs, bool]]] = []
+
+    def has_sign(self, wanted: signs.Signs) -> bool:
+        answer = super().has_sign(wanted)
+        self.notes.append((self, wanted, answer))
+        return answer
+
+    def __abs__(self) -> Self:
+        if len(self.possible_signs()) == 1:
+            self.has_sign(signs.NONNEGATIVE)
+        return super().__abs__()
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A step that meets the hypotheses, and what the rule made of it."""
+
+    point: Point
+    step: Step[Any]
+    new: Vector[Any] | None  # None where the rule has no value
+    where: str  # the line at which it has none
+    route: Route  # the rule's comparisons
+    compared: tuple[Enclosure, ...]
+
+    @property
+    def tied(self) -> bool:
+        """Does it lie on the border of two branches, where rounding would choose?"""
+        asked = zip(self.compared, self.route, strict=True)
+        return any(x.exact == 0 and wanted not in _ZERO_TESTS for x, (wanted, _) in asked)
+
+
+_ZERO_TESTS = (signs.ZERO, signs.NONZERO)
+
+
+class Survey:
+    def __init__(self, subject: Subject) -> None:
+        self.subject, self.clock = subject, subject.clock
+        self.chance = random.Random(0)
+        self.trials: list[Trial] = []
+        self.count = 0  # of steps on which the rule had a value
+        self.obstacle = "the rule has no value on any step that was tried"
+
+    def run(self, point: Point, digits: int = 80) -> Trial | None:
+        """None if a hypothesis fails, or if the arithmetic cannot be sure of the result."""
+        point = self.fitted(point)
+        step = points.step_at(point, lambda x: _Watched(x, digits))
+        if not (point["alpha", 0] > 0 and self.subject.setting.holds(step)):
+            return None
+        _Watched.notes.clear()
+        try:
+            new, where = self.direction(step).d, ""
+        except Doubt as doubt:
+            self.obstacle = f"it cannot be run exactly: {doubt}"
+            return None
+        except ZeroDivisionError as error:
+            new, where = None, self.subject.line_of(error)
+        self.count += new is not None
+        route = tuple((wanted, answer) for _, wanted, answer in _Watched.notes)
+        compared = tuple(number for number, _, _ in _Watched.notes)
+        return Trial(point, step, new, where, route, compared)
+
+    def fitted(self, point: Point) -> Point:
+        """A survey of a narrower kind of step moves the point there."""
+        return point
+
+    def movable(self, point: Point) -> bool:
+        """Are the entries that a rotation cannot clear nonzero, so that each can be stretched?"""
+        return all(point[key] for key in (("g", 1), ("g_old", 1), ("g_old", 2)))
+
+    def direction(self, step: Step[Any]) -> Direction[Any]:
+        """The rule's direction. It raises Doubt, ZeroDivisionError or RuleError if there is none."""
+        try:
+            with self.clock.one_call(), undoubted():
+                return self.subject.direction(step)
+        except Stuck as stuck:
+            where = self.subject.line_of(stuck) or self.subject.method.name
+            raise RuleError(f"{where}: the rule did not return within {PATIENCE:g} s") from None
+
+    def draw(self, count: int, small: bool = False) -> Iterator[Trial]:
+        situations = self.subject.situations
+        for i in range(count * len(situations)):
+            if self.clock.late():
+                return
+            point = points.draw(self.chance, self.subject.setting, situations[i // count], small)
+            if trial := self.run(point):
+                yield trial
+
+    def cover(self) -> None:
+        """Random steps, and then steps that get the other answer from one-sided comparisons."""
+        self.trials += self.draw(_SMALL, small=True)
+        self.trials.sort(key=lambda trial: (len(trial.point), points.complexity(trial.point)))
+        self.trials += self.draw(_WIDE)
+        seen = {t.route[: i + 1] for t in self.trials for i in range(len(t.route))}
+        tried: dict[Route, int] = {}
+        for trial in self.trials:  # which grows as it is read
+            for i, (wanted, answer) in enumerate(trial.route):
+                goal = (*trial.route[:i], (wanted, not answer))
+                if goal in seen or tried.get(goal, 0) == 3 or not self.movable(trial.point):
+                    continue
+                if self.clock.late() or sum(tried.values()) == 3 * _MOST_FLIPS:
+                    return
+                tried[goal] = tried.get(goal, 0) + 1
+                if found := self._flip(trial, goal):
+                    seen |= {found.route[: k + 1] for k in range(len(found.route))}
+                    self.trials += [found, *self._neighbours(found, goal)]
+
+    def _neighbours(self, trial: Trial, goal: Route) -> Iterator[Trial]:
+        """More steps in a branch that chance did not find."""
+        for _ in range(60):
+            moved = self.run(points.nudge(trial.point, self.chance)(trial.point))
+            if moved and moved.route[: len(goal)] == goal:
+                trial = moved
+                yield moved
+
+    def _flip(self, trial: Trial, goal: Route) -> Trial | None:
+        for key in (key for key, value in trial.point.items() if value):
+            if found := self._secant(trial, key, goal):
+                return found
+        return None
+
+    def _secant(self, trial: Trial, key: Key, goal: Route) -> Trial | None:
+        """Move one entry until the last number compared is zero, or just past zero."""
+        place, start = len(goal) - 1, trial.point[key]
+        x, value = start, trial.compared[place].bounds[0]
+        following, stalls = start * Fraction(17, 16), 0
+        for _ in range(_SECANT_STEPS):
+            moved = self.run(trial.point | {key: following})
+            if moved is None or moved.route[:place] != goal[:place] or len(moved.route) <= place:
+                return None
+            if moved.route[place] == goal[place]:
+                return moved
+            found = moved.compared[place].bounds[0]
+            stalls += abs(found) > abs(value) * Fraction(3, 5)
+            if stalls > 3 or (found and found == value) or self.clock.late():
+                return None
+            if found:
+                root = following - found * (following - x) / (found - value)
+                slack = abs(root) / 10**24
+                root = points.simplest_between(root - slack, root + slack)
+            if not found or root == following:  # on the border, so step over it
+                root = following + (following - start) / 10**20
+            x, value, following = following, found, root
+        return None
+
+    @property
+    def defined(self) -> list[Trial]:
+        return [trial for trial in self.trials if trial.new is not None]

@@ -1,0 +1,42 @@
+"""Phrases that the findings share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from . import points
+from .report import Finding
+from .subject import Attempt
+from .survey import Survey, Trial
+
+
+def vector(entries: Iterable[Any]) -> str:
+    return f"({', '.join(x if isinstance(x, str) else x.text(8) for x in entries)})"
+
+
+def equals(number: Any) -> str:
+    """ "= 3/41", or "is about 0.0731707" for a number that is long or irrational."""
+    text = number.text(7)
+    return f"is about {text}" if "." in text else f"= {text}"
+
+
+def proved(claim: str, text: str, attempt: Attempt, **details: Any) -> Finding:
+    evidence = f"{text}: {attempt.summary}."
+    return Finding(claim, "proved", evidence, certificate=attempt.certificate, details=details)
+
+
+def refuted(claim: str, text: str, trial: Trial, **details: Any) -> Finding:
+    exact = trial.new is None or all(entry.exact is not None for entry in trial.new)
+    evidence = f"{text}, confirmed in {'exact' if exact else 'interval'} arithmetic."
+    return Finding(claim, "refuted", evidence, points.written(trial.point), details=details)
+
+
+def observed(claim: str, text: str, count: int, attempt: Attempt, **details: Any) -> Finding:
+    if not count:
+        return Finding(claim, "untestable", f"No trial could be made, and {attempt.reason}.")
+    evidence = f"{text} in {count} trials. That is no proof: {attempt.reason}."
+    return Finding(claim, "observed", evidence, details=details)
+
+
+def tried(survey: Survey, before: int) -> int:
+    """The survey's own trials, and those made since its count stood at `before`."""
+    return len(survey.defined) + survey.count - before

@@ -1,0 +1,136 @@
+"""The audit itself. It runs in a process of its own, which its parent can end at any moment."""
+
+import contextlib
+import os
+import signal
+import traceback
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from mpmath import mp
+
+from ... import reference
+from ...spec.errors import InputError, RuleError
+from ...spec.files import locate
+from ...spec.rules import MethodLike, resolve_method
+from . import dai_liao, denominators, descent, dialect, disguise, points, quadratic, scale
+from .clock import Clock, Stuck
+from .report import STATEMENTS, Finding
+from .setting import Setting
+from .subject import Subject
+from .survey import Survey
+
+# Each stage, its claims, and the part of the remaining time that it may take.
+_STAGES = (
+    (descent, ("sufficient-descent", "descent"), 0.6),
+    (dai_liao, ("dai-liao",), 0.45),
+    (quadratic, ("quadratic-conjugacy", "finite-termination"), 0.45),
+    (scale, ("scale-invariance",), 0.4),
+    (denominators, ("well-defined",), 0.5),
+    (disguise, ("known-method",), 0.9),
+)
+
+
+def work(
+    pipe: Any,
+    rule: MethodLike,
+    parameters: Mapping[str, Any],
+    setting: Setting,
+    claims: Sequence[str],
+    seconds: float,
+) -> None:
+    """Send the rule's name and parameters, then each finding, then None; or an exception."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers it
+    clock = Clock(seconds)
+    try:
+        # What a rule prints, thousands of times, must not spoil the report.
+        with (
+            open(os.devnull, "w") as void,
+            contextlib.redirect_stdout(void),
+            contextlib.redirect_stderr(void),
+        ):
+            clock.start_interrupting()
+            subject = _load(rule, parameters, setting, clock)
+            pipe.send((subject.method.name, {k: str(v) for k, v in subject.parameters.items()}))
+            for finding in findings(subject, claims):
+                pipe.send(finding)
+        pipe.send(None)
+    except InputError as error:
+        pipe.send(type(error)(str(error)))
+    except SystemExit as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        pipe.send(RuleError(locate(error, frames[-1].filename)))
+    except Exception:
+        pipe.send(RuntimeError(f"the audit failed:\n{traceback.format_exc()}"))
+
+
+def _load(
+    rule: MethodLike, parameters: Mapping[str, Any], setting: Setting, clock: Clock
+) -> Subject:
+    method = None
+    with clock.enforce(0.8):
+        method = resolve_method(rule)
+    if method is None:
+        raise RuleError(f"{rule} did not finish loading in the time allowed")
+    subject = Subject(method, method.bind(parameters), setting, clock)
+    if (function := method.rule) is not None:
+        dialect.adapt(function)
+        before = dialect.state(function)
+        reason = "the rule keeps state or draws random numbers, so one run cannot speak for all"
+        subject.unprovable = lambda: reason * (dialect.state(function) != before)
+    return subject
+
+
+def findings(subject: Subject, claims: Sequence[str] = tuple(STATEMENTS)) -> Iterator[Finding]:
+    survey, clock = Survey(subject), subject.clock
+    with clock.share(0.3):
+        survey.cover()
+    obstacle = _obstacle(survey)
+    stages = [stage for stage in _STAGES if set(stage[1]) & set(claims)]
+    for module, names, part in stages:
+        if obstacle and not (module is denominators and survey.trials and not survey.defined):
+            yield from (Finding(name, "untestable", f"Not tested: {obstacle}.") for name in names)
+            continue
+        cuts = clock.cuts
+        with clock.share(0.9 if module is stages[-1][0] else part):
+            for finding in module.findings(survey):
+                if clock.cuts > cuts and finding.verdict == "observed":
+                    finding = replace(finding, evidence=f"{finding.evidence} More time may help.")
+                yield finding
+
+
+def _obstacle(survey: Survey) -> str:
+    """Why our runs of the rule would say nothing about a user's runs of it, if so."""
+    if not survey.defined:
+        return "the time ran out" if survey.clock.cuts and not survey.trials else survey.obstacle
+    if survey.subject.method.rule is None:
+        return ""
+    sample = [trial for trial in survey.defined if not trial.tied][:20] or survey.defined[:20]
+    for trial in survey.trials[:40]:
+        again = survey.run(trial.point)
+        if again is None or _bounds(again.new) != _bounds(trial.new):
+            raise RuleError(
+                f"{survey.subject.method.name}: the rule gives different answers on the same step; "
+                "it must be a function of the step alone"
+            )
+    if 2 * sum(not _agrees_with_mpmath(survey, trial.point, trial.new) for trial in sample) > len(
+        sample
+    ):
+        return "the rule gives other directions in exact arithmetic than in mpmath's"
+    return ""
+
+
+def _bounds(vector: Any) -> object:
+    return vector and [entry.bounds for entry in vector]
+
+
+def _agrees_with_mpmath(survey: Survey, point: points.Point, new: Any) -> bool:
+    try:
+        with survey.clock.one_call():
+            found = reference.direction(survey.subject.method, **points.grouped(point)).d
+    except (Exception, Stuck):  # it may use what only our arithmetic and numpy's offer
+        return True
+    ours = [mp.mpf(entry.decimal(20)) for entry in new]
+    gap = max(abs(a - b) for a, b in zip(found, ours, strict=True))
+    return bool(gap <= 1e-6 * (1 + max(map(abs, ours))))
