@@ -48,6 +48,7 @@ class Finding:
     working: tuple[str, ...] = ()
     witness: Mapping[str, Any] | None = None
     instead: str = ""
+    certificate: str = ""  # the prover's own account, too long for the page of findings
 
 
 @dataclass(frozen=True)

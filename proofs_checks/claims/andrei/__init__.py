@@ -1,0 +1,10 @@
+"""The claims of the paper on Andrei's TTSCAL, in its order."""
+
+from . import algorithm, convergence, direction, others
+
+CLAIMS = [
+    *direction.paper.claims,
+    *algorithm.paper.claims,
+    *convergence.paper.claims,
+    *others.paper.claims,
+]

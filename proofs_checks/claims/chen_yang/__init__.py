@@ -1,0 +1,5 @@
+"""The claims of the paper on Chen and Yang's STCG, in its order."""
+
+from . import convergence, direction, others
+
+CLAIMS = [*others.paper.claims, *direction.paper.claims, *convergence.paper.claims]

@@ -1,0 +1,187 @@
+"""Chen-Yang, Sections 3 and 4: the convergence results, and the stopping rule."""
+
+from functools import partial
+from typing import Any
+
+from ....spec.records import Status
+from ...prover import equal
+from ..model import Finding, Section, Verdict, require
+from ..tools import algebra, exact, replay, stall, trials
+from ..tools.trials import Move, Run
+from . import cycle
+
+paper = Section("chen-yang")
+claim = partial(paper.claim, methods="stcg")
+
+paper.define({
+    "assumption-3.1": "that the level set is bounded",
+    "assumption-3.2 eq-3.1": "that g is Lipschitz near the level set",
+    "assumption-3.3 eq-3.2": "uniform convexity",
+    "eq-4.2": "the Armijo search",
+    "table-4.1": "the names and sizes of the problems",
+})  # fmt: skip
+
+
+@claim(
+    "lemma-3.1",
+    Verdict.PROVED,
+    "Wolfe steps are not short",
+    "Under Assumption 3.2, a Wolfe step along a descent direction has "
+    "alpha >= (1 - sigma) |g_old.d|/(L d.d).",
+    covers="eq-3.4",
+    methods="",
+    leans_on="lemma-2.1",
+)
+def _lemma_3_1() -> Finding:
+    return algebra.proved(
+        algebra.wolfe_step_is_long(),
+        remark="This is the line search's step, before the acceleration. The paper takes descent "
+        "from Lemma 2.1; (1.5) presupposes it.",
+    )
+
+
+@claim(
+    "lemma-3.2",
+    Verdict.OBSERVED,
+    "Zoutendijk's condition",
+    "Under Assumptions 3.1 and 3.2, any iteration (1.2) with descent directions and Wolfe steps "
+    "has a finite sum (g_k.d_k)^2/|d_k|^2.",
+    covers="eq-3.5",
+    methods="",
+)
+def _lemma_3_2() -> Finding:
+    return trials.observe_zoutendijk(
+        "hz",
+        "(3.5)",
+        "The lemma is about the plain update (1.2), so we run a method that has it. The paper goes "
+        "on to apply it to Algorithm 2.1, for which it fails: the terms of (3.5) are constant round "
+        "the cycle of chen-yang/theorem-3.1.",
+    )
+
+
+@claim(
+    "lemma-3.3",
+    Verdict.REFUTED,
+    "bounded directions suffice",
+    "Under Assumptions 3.1 and 3.2, any iteration (1.2) with descent directions and strong Wolfe "
+    "steps has liminf |g_k| = 0 if sum 1/|d_k|^2 diverges.",
+    covers="eq-3.6 eq-3.7",
+    methods="",
+)
+def _lemma_3_3() -> Finding:
+    return stall.refutation("chen-yang")
+
+
+@claim(
+    "eq-3.16",
+    Verdict.OBSERVED,
+    "the directions are bounded",
+    "Under Assumptions 3.1 to 3.3, |d+| <= Gamma + M1 in Case I, and |d+| <= Gamma + M2 + M3 in "
+    "Case II.",
+    covers="eq-3.3 eq-3.8 eq-3.9 eq-3.10 eq-3.11 eq-3.12 eq-3.13 eq-3.14 eq-3.15",
+)
+def _bounds() -> Finding:
+    def m0(r: Run) -> Any:
+        return (r.L + r.L**2) / r.mu
+
+    def m1(r: Run) -> Any:
+        return r.Gamma * r.L / r.mu
+
+    def m2(r: Run) -> Any:
+        return m1(r) * (1 + m0(r) / r.mu)
+
+    def m3(r: Run) -> Any:
+        return m0(r) * r.Gamma * r.L / r.mu**2
+
+    def excess(m: Move) -> Any:
+        return abs(m.ny**2 / m.ys - 1)
+
+    def by_terms(m: Move) -> Any:
+        return m.ng + abs(m.found.a) * m.ns + abs(m.found.b) * m.ny
+
+    def case(number: int, chain: trials.Chain) -> trials.Chain:
+        return lambda m, r: chain(m, r) if m.found.branch == f"case-{number}" else ()
+
+    chains: dict[str, trials.Chain] = {
+        "(3.3)": lambda m, r: (m.ng, r.Gamma),
+        "(3.8), (3.10)": lambda m, r: (r.mu * m.ns, m.ny, r.L * m.ns),
+        "(3.9)": lambda m, r: (r.mu * m.ns**2, m.ys),
+        "(3.11)": lambda m, r: (excess(m), (m.ys + m.ny**2) / m.ys, m0(r)),
+        "(3.12)": case(1, lambda m, r: (abs(m.found.a), abs(m.gy) / m.ys, m1(r) / m.ns)),
+        "(3.13)": case(1, lambda m, r: (m.nnew, by_terms(m), r.Gamma + m1(r))),
+        "(3.14)": case(2, lambda m, r: (
+            abs(m.found.a), abs(m.gy) / m.ys + excess(m) * abs(m.gy) / m.ny**2, m2(r) / m.ns,
+        )),
+        "(3.15)": case(2, lambda m, r: (
+            abs(m.found.b), excess(m) * m.ys * abs(m.gy) / m.ny**4, m3(r) / m.ny,
+        )),
+        "(3.16)": case(2, lambda m, r: (m.nnew, by_terms(m), r.Gamma + m2(r) + m3(r))),
+    }  # fmt: skip
+    return trials.observe(
+        "stcg",
+        chains,
+        remark="They need x_{k+1} to lie in the level set, which the acceleration does not ensure: "
+        "see andrei/acceleration.",
+    )
+
+
+def _cycle() -> replay.Replay:
+    formula = "x.x/200 + min_u [h(u) + 50 |x - u|^2], h the largest of ten planes"
+    return replay.replay("stcg", formula, cycle.fg, cycle.LEAD_IN[0][0], cycle.STEPS)
+
+
+def _cycle_record(run: replay.Replay) -> dict[str, Any]:
+    planes = [{"height": str(c), "slope": exact.strings(slope)} for c, slope in cycle.planes()]
+    return run.record() | {"planes": planes}
+
+
+@claim(
+    "theorem-3.1",
+    Verdict.REFUTED,
+    "global convergence",
+    "Under Assumptions 3.1 to 3.3, Algorithm 2.1 with Wolfe steps has liminf |g_k| = 0.",
+    leans_on="lemma-2.1 lemma-3.3",
+    headline="STCG can cycle for ever on a smooth, uniformly convex function.",
+)
+def _theorem_3_1() -> Finding:
+    run = _cycle()
+    start, end = run.points[-5], run.points[-1]
+    require(equal(start.x, end.x) and equal(start.d, end.d), "the run repeats itself")
+    require(all(point.g @ point.g > 1 for point in run.points), "g stays away from 0")
+    table = (f"  f{exact.show(x)} = {f}, g = {exact.show(g)}" for x, f, g in cycle.DATA)
+    return Finding(
+        Verdict.REFUTED,
+        "In exact arithmetic the run below reaches a square and goes round it for ever, with |g| = 4. "
+        "Every direction descends, and every step meets the strong Wolfe conditions at the paper's "
+        "constants; the acceleration then doubles it, and undoes the fall in f. Whatever its planes, "
+        "such an f meets Assumptions 3.1 to 3.3, with mu = 1/100 and L = 100 + 1/100. The steps are "
+        "our choice among those that Step 2 allows. The algorithm can also break down on an uphill "
+        "direction: see chen-yang/lemma-2.1-run.",
+        (
+            *run.lines(),
+            "so x_6 = x_2 and d_6 = d_2. The planes are placed to give",
+            *table,
+            "and the last two again at each quarter turn about 0.",
+        ),
+        _cycle_record(run),
+    )
+
+
+@claim(
+    "eq-4.1",
+    Verdict.REFUTED,
+    "stopping means convergence",
+    "A run that stops by (4.1) is near a stationary point.",
+    asserted=False,
+)
+def _eq_4_1() -> Finding:
+    run = _cycle()
+    before, after = run.points[1:3]
+    require(run.status == Status.SMALL_CHANGE and before.f == after.f, "(4.1) stops the run")
+    return Finding(
+        Verdict.REFUTED,
+        "(4.1) also stops when f changes little, and the experiments count that as a solution. It "
+        "stops the run of chen-yang/theorem-3.1 at its second step.",
+        (f"f_1 = {before.f}, f_2 = {after.f}, but g_2 = {exact.show(after.g)}",),
+        _cycle_record(run),
+    )

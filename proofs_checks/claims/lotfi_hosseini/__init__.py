@@ -1,0 +1,5 @@
+"""The claims of the paper on Lotfi and Hosseini's TMLS-DL, in its order."""
+
+from . import convergence, direction
+
+CLAIMS = [*direction.paper.claims, *convergence.paper.claims]

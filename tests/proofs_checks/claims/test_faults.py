@@ -1,0 +1,122 @@
+"""A fault planted in a formula, a witness or a constant changes the verdict that rests on it."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from tercet.proofs_checks.claims import verify
+from tercet.proofs_checks.claims.andrei import algorithm, orbit
+from tercet.proofs_checks.claims.andrei import convergence as andrei_convergence
+from tercet.proofs_checks.claims.andrei import direction as andrei
+from tercet.proofs_checks.claims.chen_yang import cycle
+from tercet.proofs_checks.claims.chen_yang import direction as chen_yang
+from tercet.proofs_checks.claims.guo_wan import convergence as guo_wan
+from tercet.proofs_checks.claims.guo_wan import krylov
+from tercet.proofs_checks.claims.lotfi_hosseini import convergence as lotfi_hosseini
+from tercet.proofs_checks.claims.tools import exact, stall
+from tercet.reference import directions
+from tercet.spec import METHODS
+
+
+def assert_caught(name):
+    (entry,) = verify(name)
+    assert entry.changed and "CHANGED" in entry.evidence
+    assert "raised" not in entry.evidence  # the check saw the fault, and did not just crash
+
+
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        ("guo-wan/prop-1", "nttcg"),
+        ("guo-wan/prop-2", "nttcg"),
+        ("guo-wan/prop-3", "nttcg"),
+        ("guo-wan/remark-4", "nttcg"),
+        ("guo-wan/eq-1.4", "hs"),
+        ("guo-wan/eq-1.7-termination", "nazareth"),
+        ("guo-wan/eq-1.8", "ttprp"),
+        ("guo-wan/eq-1.10", "andrei-prp"),
+        ("lotfi-hosseini/eq-10", "tmls-dl"),
+        ("andrei/prop-2.2", "ttscal"),
+        ("andrei/eq-2.19", "ttscal"),
+        ("andrei/eq-5.7", "hz"),
+        ("chen-yang/lemma-2.2", "stcg"),
+        ("chen-yang/theorem-3.1", "stcg"),
+    ],
+)
+def test_a_formula_that_is_off_by_a_thousandth(monkeypatch, name, method):
+    right = getattr(directions, METHODS[method].function_name)
+
+    def wrong(step, **parameters):
+        found = right(step, **parameters)
+        found.d = found.d + step.g / 1000
+        return found
+
+    monkeypatch.setattr(directions, METHODS[method].function_name, wrong)
+    assert_caught(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "method"), [("andrei/prop-2.1", "ttscal"), ("chen-yang/lemma-2.1-run", "stcg")]
+)
+def test_a_method_that_did_descend_would_not_be_refuted(monkeypatch, name, method):
+    monkeypatch.setattr(directions, method, lambda step, **_: directions.threecg(step))
+    assert_caught(name)
+
+
+SHORT = exact.step((0, 0, -1), (2, 0, -1), (3, 4, 4))  # downhill
+STEEP = exact.step((2, 0, 1), (1, 0, 0), (-3, 1, 1))  # fails the slope test
+HALFWAY = exact.step(["1/100"], ["1/200"], ["-1/100"], 50)
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "attribute", "value"),
+    [
+        ("andrei/prop-2.1", andrei, "UPHILL", SHORT),
+        ("andrei/eq-2.14", andrei, "EXACT_STEP", exact.step((-1, 0), (0, 1), (2, 0))),
+        ("andrei/global-convergence", algorithm, "CYCLE_STEP", "1/17"),
+        ("andrei/acceleration", algorithm, "RISING_STEP", "1/100"),
+        ("andrei/prop-4.3", stall, "START", exact.vector((3, 2))),
+        ("andrei/eq-4.18", andrei_convergence, "SHORT_STEP", HALFWAY),
+        ("andrei/theorem-4.2", orbit, "GRADIENTS", ((1, 0), (1, 1), (0, 1), (-1, 1))),
+        ("andrei/theorem-4.2", orbit, "SHRINK", Fraction(1, 50)),
+        ("chen-yang/lemma-2.2", chen_yang, "WITNESS", STEEP),
+        ("chen-yang/lemma-2.1-run", chen_yang, "RUN_STEPS", (2, 500)),
+        ("chen-yang/theorem-3.1", cycle, "SQUARE", (((4, 0), 10, (4, 0)), ((2, 2), 7, (3, 1)))),
+        ("guo-wan/example-1", guo_wan, "TABLE_1", guo_wan.TABLE_1 | {10: ("1", "2")}),
+    ],
+)
+def test_a_spoilt_witness(monkeypatch, name, module, attribute, value):
+    monkeypatch.setattr(module, attribute, value)
+    assert_caught(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "constant", "value"),
+    [
+        ("guo-wan/eq-3.10", guo_wan, "_growth", lambda run: 1),
+        ("lotfi-hosseini/eq-35", lotfi_hosseini, "_c", lambda run: 2 * run.mu),
+    ],
+)
+def test_a_bound_that_is_too_tight(monkeypatch, name, module, constant, value):
+    monkeypatch.setattr(module, constant, value)
+    assert_caught(name)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"hessian_times": lambda v: [2 * entry for entry in v]},
+        {"supports": {7: "287 1382 3020"}},
+        {"supports": {2: "1 2 3"}},
+    ],
+)
+def test_a_spoilt_krylov_certificate(monkeypatch, change):
+    monkeypatch.setattr(krylov, "ROWS", [replace(krylov.ROWS[0], **change)])
+    assert_caught("guo-wan/table-3")
+
+
+def test_a_check_that_crashes_is_reported(monkeypatch):
+    monkeypatch.setattr(directions, "hs", None)
+    (entry,) = verify("guo-wan/hs-uphill")
+    assert entry.verdict == "undecided" and "TypeError" in entry.evidence

@@ -1,0 +1,115 @@
+"""The main witnesses, confirmed from what `verify` publishes and without the ledger's tools."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from mpmath import mp
+
+from tercet import fast, problems, reference
+from tercet.proofs_checks.claims import verify
+
+
+def witness(name):
+    return verify(name)[0].witness
+
+
+def floats(strings):
+    return np.array([float(Fraction(text)) for text in strings])
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "slope"),
+    [("andrei/prop-2.1", "ttscal", 3 / 41), ("chen-yang/lemma-2.1", "stcg", 1 / 4)],
+)
+def test_the_fast_path_goes_uphill_too(name, method, slope):
+    w = witness(name)
+    g_old, g, d = (floats(w[key]) for key in ("g_old", "g", "d"))
+    assert g @ fast.direction(method, g_old, g, d, 1).d == pytest.approx(slope)
+    matrix = np.array([floats(row) for row in w["B"]])
+    assert np.linalg.eigvalsh(matrix).min() > 0
+    assert matrix @ d == pytest.approx(g - g_old)
+
+
+def test_the_uphill_run_of_stcg_has_its_known_slope():
+    assert "+0.629782670579891 g_2.g_2" in verify("chen-yang/lemma-2.1-run")[0].evidence
+
+
+def test_no_polynomial_in_the_hessian_beats_the_krylov_bound():
+    for certificate in witness("guo-wan/table-3")["certificates"][::2]:
+        problem = problems.get(certificate["problem"], certificate["n"])
+        result = fast.minimize(problem.fg, problem.x0, method="nttcg", maxiter=certificate["steps"])
+        weights = floats(certificate["weights"])
+        rows = np.array(certificate["support"]) - 1
+        invariant = abs(weights @ result.jac[rows]) / abs(weights).sum()
+        assert invariant == pytest.approx(float(Fraction(certificate["bound"])), rel=1e-6)
+        assert invariant > 100
+
+
+def test_the_cycle_of_stcg_lies_on_a_uniformly_convex_function():
+    """Its points meet the interpolation inequalities of Taylor, Hendrickx and Glineur."""
+    from tercet.proofs_checks.claims.chen_yang import cycle
+
+    mu, lipschitz = 0.01, 100.01
+    points = [(np.array(x), f, np.array(g)) for x, f, g in cycle._points()]
+    for (x, f, g), (u, fu, gu) in itertools.permutations(points, 2):
+        s, y = x - u, g - gu
+        least = (y @ y / lipschitz + mu * s @ s - 2 * mu / lipschitz * y @ s) / 2
+        assert f - fu - gu @ s > least / (1 - mu / lipschitz)
+
+
+def turn(v):
+    return np.array([-v[1], v[0]])
+
+
+def quarter_turns(vectors, count):
+    found = [np.array([mp.mpf(Fraction(x).numerator) / Fraction(x).denominator for x in v])
+             for v in vectors]  # fmt: skip
+    while len(found) < count:
+        found.append(turn(found[-4]))
+    return found
+
+
+def aimed_step(g_old, g, d, target):
+    """The step along d after which ttscal is parallel to target; the miss is affine in it."""
+    one, two = (
+        reference.direction("ttscal", g_old, g, d, alpha, digits=mp.dps).d @ turn(target)
+        for alpha in (1, 2)
+    )
+    return d * (1 - one / (two - one))
+
+
+def test_the_orbit_against_theorem_4_2_is_a_run_of_the_reference():
+    """Build f, and let the driver go more than once round the polygon with Wolfe steps."""
+    w, count = witness("andrei/theorem-4.2"), 24
+    with mp.workdps(200):
+        t = mp.mpf(1) / Fraction(w["t"]).denominator
+        (g0,) = quarter_turns([w["g_0"]], 1)
+        gs, sides = (quarter_turns(w[key], count + 1) for key in ("gradients", "sides"))
+        headings = [(-1) ** j * turn(g) - t ** (j + 1) * g for j, g in enumerate(gs)]
+        steps = [aimed_step(gs[j], gs[j + 1], *headings[j : j + 2]) for j in range(count)]
+        steps.insert(0, aimed_step(g0, gs[0], -g0, headings[0]))
+        x0 = sum(sides[:count]) - sum(steps)
+        pieces = [(x0, 1, g0)] + [(sum(sides[:j], 0 * g0), 0, gs[j]) for j in range(16)]
+
+        def fg(x):
+            (piece,) = [p for p in pieces if max(abs(x - p[0])) < 0.01]
+            return piece[1] + piece[2] @ (x - piece[0]), piece[2]
+
+        script = iter(zip([g0, *gs], steps, strict=True))
+
+        def search(line, trial):
+            g, s = next(script)
+            return (g @ s) / line.slope0
+
+        rows = reference.minimize(
+            fg, x0, digits=200, as_printed=True, accelerate=False, restart="none",
+            line_search=search, maxiter=20, trace=True,
+        ).trace  # fmt: skip
+        assert len(rows) == 21
+        for row, after in itertools.pairwise(rows):
+            s = after.x - row.x
+            assert row.g @ row.d < 0 < row.alpha
+            assert after.f - row.f <= row.g @ s / 10_000 and after.g @ s >= 0.8 * (row.g @ s)
+            assert (after.g - row.g) @ s > 1 and after.g @ after.g >= 1
