@@ -69,6 +69,8 @@ def check_descent(name, rule, step):
 def check_after_an_exact_step(name, found, step, c):
     g, y, kept = step.g, step.y, step.memory
     if name == "stcg":
+        share = (g @ y) ** 2 / ((g @ g) * (y @ y))
+        assert c == (1 if found.branch == "case-1" else 1 - share * (1 - (y @ step.s) / (y @ y)))
         assert c > 0
     elif name == "iscg":
         assert c == 1

@@ -4,13 +4,13 @@ import functools
 import math
 from fractions import Fraction
 
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, given, seed, settings
 
 from tercet.reference.formula import apply
 from tercet.reference.step import Step
 from tercet.reference.vector import Vector
 from tercet.spec import METHODS, Direction, Memory, Method, UndefinedDirection
-from tercet.testing import steps
+from tercet.testing import SHAPES, steps
 
 
 class RationalStep(Step):
@@ -82,11 +82,12 @@ def outcome(rule, step):
 READS_EVERYTHING = Method("all", "", "", "andrei", memory=True, uses_f=True)
 
 
-def draw(strategy, count):
+def draw(strategy, count, start=0):
     """The same `count` examples on every run."""
     found = []
 
-    @settings(max_examples=count, derandomize=True, database=None, phases=[Phase.generate])
+    @seed(start)
+    @settings(max_examples=count, database=None, phases=[Phase.generate])
     @given(strategy)
     def collect(example):
         found.append(example)
@@ -96,5 +97,7 @@ def draw(strategy, count):
 
 
 @functools.cache
-def sample(count=300):
-    return draw(steps(READS_EVERYTHING), count)
+def sample():
+    """Twenty steps of each shape in turn, so that none is left out by chance."""
+    drawn = [draw(steps(READS_EVERYTHING, shapes=shape), 20, i) for i, shape in enumerate(SHAPES)]
+    return [state for row in zip(*drawn, strict=True) for state in row]

@@ -1,1 +1,1 @@
-"""."""
+"""The workings of `tercet.testing`."""

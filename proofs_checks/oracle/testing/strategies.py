@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
+from numpy.typing import NDArray
 
 from ....spec.errors import InputError, unknown
 from ....spec.methods import Method
@@ -111,10 +112,14 @@ def _steps(
     return state
 
 
+def _signed_bytes(draw: st.DrawFn, count: int) -> NDArray[np.int64]:
+    drawn = draw(st.binary(min_size=count, max_size=count))
+    return np.frombuffer(drawn, dtype=np.int8).astype(np.int64)
+
+
 def _vector(draw: st.DrawFn, n: int, offset: int) -> Floats:
     """Sixteenths up to 8 in size, not all zero. They shrink to vectors that are independent."""
-    drawn = np.frombuffer(draw(st.binary(min_size=n, max_size=n)), dtype=np.int8)
-    v = drawn / 16 + (np.arange(n) + offset) ** (offset + 1) % 5 - 1
+    v = _signed_bytes(draw, n) / 16 + (np.arange(n) + offset) ** (offset + 1) % 5 - 1
     return v if v.any() else v + 1
 
 
@@ -133,16 +138,15 @@ def _with_extras(draw: st.DrawFn, state: State, method: Method) -> State:
 
 def _scaled(draw: st.DrawFn, state: State, reach: int, rough: bool) -> State:
     """Rescale f, x and d. A factor that is no power of two fills every mantissa."""
-
-    def factor(bits: int) -> float:
-        near = min(bits, 6)
-        ends = st.sampled_from((-bits, bits))
-        return math.ldexp(1, draw(st.integers(-near, near) | st.integers(-bits, bits) | ends))
-
-    far = reach if draw(st.booleans()) else min(reach, 6)
-    of_g, of_s = factor(far), factor(far)
-    of_d = of_g * factor(min(reach, 12))
-    if rough and draw(st.booleans()):
+    # Bytes are drawn evenly, where integers would crowd around 0.
+    mode, *shares = _signed_bytes(draw, 4).tolist()
+    far = min(reach, 6) if mode % 5 < 2 else reach
+    of_g, of_s, stretch = (
+        math.ldexp(1, round(bits * max(-1, min(share / 100, 1))))
+        for bits, share in zip((far, far, min(reach, 12)), shares, strict=True)
+    )
+    of_d = of_g * stretch
+    if rough and mode % 2:
         of_g, of_s, of_d = of_g * math.pi / 4, of_s * math.e / 4, of_d * math.sqrt(0.5)
     kept = state.memory
     return State(
@@ -186,8 +190,7 @@ def quadratics(n: int | None = None, *, max_scale: float = 1) -> st.SearchStrate
 @st.composite
 def _quadratics(draw: st.DrawFn, n: int | None, reach: int) -> Quadratic:
     n = n or draw(st.sampled_from((3, 2, 4, 5)))
-    drawn = draw(st.binary(min_size=n * (n + 1), max_size=n * (n + 1)))
-    entries = (np.frombuffer(drawn, dtype=np.uint8).astype(int) + 3) % 7 - 3
+    entries = (_signed_bytes(draw, n * (n + 1)) + 3) % 7 - 3
     root, start = entries[n:].reshape(n, n), entries[:n]
     matrix = root.T @ root + np.diag(np.arange(1, n + 1))
     of_a, of_x = (Fraction(2) ** draw(st.integers(-reach, reach)) for _ in range(2))

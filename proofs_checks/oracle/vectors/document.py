@@ -83,5 +83,3 @@ def _number(value: Decimal) -> str:
 
 def _members(record: dict[str, Any]) -> str:
     return ", ".join(f"{json.dumps(key)}: {_json(value)}" for key, value in record.items())
-
-

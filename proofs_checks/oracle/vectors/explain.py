@@ -75,11 +75,15 @@ def _another_method(marks: Marks, wrong: list[Mark]) -> str:
     answered = [mark for mark in marks.marks if mark.verdict != "missing"]
     fits = []
     for group in all_groups(marks.group.precision):
+        if fits and group.method.memory and not marks.group.method.memory:
+            continue  # with no memory, beale is hs
         cases = (
             (group.case(mark.case.id, mark.case.state.seen_by(group.method), mark.case.flags), mark)
             for mark in (*wrong, *answered)
         )
-        if all(not case or mark_case(case, m.found, _LOOSE).verdict != "wrong" for case, m in cases):
+        if all(
+            not case or mark_case(case, m.found, _LOOSE).verdict != "wrong" for case, m in cases
+        ):
             fits.append(group.name)
     return f"The answers are those of {' or '.join(fits)}." if fits else ""
 

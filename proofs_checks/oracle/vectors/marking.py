@@ -161,12 +161,18 @@ def _entries(returned: Any) -> tuple[Decimal, ...] | None:
         values = np.array(vector.tolist() if hasattr(vector, "tolist") else list(vector), float)
     except (TypeError, ValueError):
         kind = type(returned).__name__
-        raise InputError(f"the function must return the new direction alone, not this {kind}") from None
+        raise InputError(
+            f"the function must return the new direction alone, not this {kind}"
+        ) from None
     return tuple(map(Decimal, values.ravel().tolist())) if np.isfinite(values).all() else None
 
 
 def mark_function(
-    function: Callable[..., Any], method: MethodLike, *, precision: Any = "float64", **parameters: Any
+    function: Callable[..., Any],
+    method: MethodLike,
+    *,
+    precision: Any = "float64",
+    **parameters: Any,
 ) -> Marks:
     """Run `function(g_old, g, d, alpha)` on the method's vectors, and mark what it returns."""
     subject = Subject(function, Group.of(method, parameters, precision))

@@ -126,6 +126,8 @@ STATES = (
     _row("coplanar", (4, 1, -2, 3), (-1, 5, 4, 6), (-5, 4, 6, 3), 1.5),
     _row("coplanar", (3, -5), (4, 3), (-2, 3), 0.75, memory=((1, 2), (3, 1), 1)),
     _row("coplanar", (3, -5), (-4, -3), (1, 7), 5),
+    _row("coplanar", (-7, 2), (-1, -6), (5, 3), 1.5),
+    _row("coplanar", (-7, 2), (2, 5), (3, -4), 0.375),
     _row("sparse", (0, 3, 0, -2, 0), (5, 0, 0, 0.5, 0), (1, -4, 0, 0, 2), 1.5),
     _row("sparse threshold", (2, 0, -1), (0, 3, 0), (-3, 1, 1), 0.75, fall=2),
     _row("long", _long(3), _long(5), [-p - v / 2 for p, v in zip(_long(3), _long(7), strict=True)],

@@ -88,7 +88,9 @@ class Group:
     def name(self) -> str:
         """The method's name, and each parameter that is not at its default: hz:theta=1."""
         usual = self.method.bind({})
-        changed = [f"{key}={_plain(value)}" for key, value in self.values if usual.get(key) != value]
+        changed = [
+            f"{key}={_plain(value)}" for key, value in self.values if usual.get(key) != value
+        ]
         return ":".join([self.method.name, *changed])
 
     @property
@@ -141,7 +143,9 @@ class Group:
         """Widened by the two roundings with which another program reads d and prints its own."""
         with localcontext(WIDE):
             reading = 2 * norm(d) / 2 ** Precision.read(self.precision).bits
-            return Target(branch, tuple(map(Context(DIGITS).plus, d)), _UPWARD.plus(tolerance + reading))
+            return Target(
+                branch, tuple(map(Context(DIGITS).plus, d)), _UPWARD.plus(tolerance + reading)
+            )
 
     def _rule_fires(self, state: State) -> bool:
         if self.method.restart != "powell":

@@ -1,0 +1,70 @@
+"""The whole run again, by the reference at high precision."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from mpmath import mp
+
+from .... import reference
+from ....spec.records import Iterate, Status
+from ....spec.settings import Settings
+from .objective import Clock, Objective, largest
+from .probes import shown
+from .watching import Watched
+
+
+@dataclass(frozen=True)
+class Rerun:
+    """`status` is None if time ran out. `history` has f and max abs g at every iterate."""
+
+    digits: int
+    status: Status | None
+    history: list[tuple[float, float]]
+
+    @property
+    def nit(self) -> int:
+        return max(len(self.history) - 1, 0)
+
+    @property
+    def least_gradient(self) -> float:
+        return min((size for _, size in self.history), default=math.inf)
+
+    @property
+    def sentence(self) -> str:
+        head, size = f"At {self.digits} digits the same run", shown(self.least_gradient)
+        if self.status is None:
+            return f"{head} had made {self.nit} iterations when its time ran out."
+        if self.status is Status.CONVERGED:
+            return f"{head} brings max abs g down to {size} in {self.nit} iterations."
+        return f"{head} ends as {self.status} at k = {self.nit}, with max abs g {size} at best."
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def rerun(
+    objective: Objective, run: Watched, settings: Settings, options: Mapping[str, Any], clock: Clock
+) -> Rerun:
+    history: list[tuple[float, float]] = []
+
+    def fg(x: Any) -> Any:
+        if clock.left < 0:
+            raise _OutOfTime
+        return objective.precisely(x) or (mp.inf, x * 0)
+
+    def note(row: Iterate) -> None:
+        history.append((float(row.f), float(largest(row.g))))
+
+    # A gtol of 0 is beyond any precision. To go a million times further than float64 is enough.
+    reached = min(size for _, size in run.history)
+    gtol = settings.gtol or Fraction(reached / 1e6 if math.isfinite(reached) else 0)
+    changed = {"digits": mp.dps, "gtol": gtol, "trace": note}
+    try:
+        status = reference.minimize(fg, run.frames[0].row.x, **{**options, **changed}).status
+    except _OutOfTime:
+        return Rerun(mp.dps, None, history)
+    return Rerun(mp.dps, status, history)
