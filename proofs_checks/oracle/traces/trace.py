@@ -118,14 +118,15 @@ class Trace:
         where, numbers = start[0].where, start[0].numbers
         self.parts = first | ({"x", "g"} & set(numbers) if "g" not in first else set())
         late = rest[0] - first if rest else set()
-        if "alpha" in first and not numbers["alpha"].values[0] and rest:
-            late.add("alpha")
-        if late & {"d", "alpha"}:
+        if rest and "x" in first:  # logs often fill the first row with zeros
+            late |= {name for name in first if not any(numbers[name].values)}
+        if late := late & {"d", "alpha"}:
             advice = "row k must hold the d and alpha that leave x_k, not those that led to it"
             if "x" not in first:
                 raise InputError(f"{where} has no direction or no step: {advice}")
-            self.parts -= {"d", "alpha"}
-            self.notes.append(f"d and alpha were ignored, as the first row lacks them: {advice}.")
+            self.parts -= late | {"alpha"}
+            ignored = " and ".join(sorted(late))
+            self.notes.append(f"The first row has no {ignored}, so no row's was used: {advice}.")
         have = self.parts if rest else set(numbers)
         if "g" not in have or not ("x" in have or {"d", "alpha"} <= have):
             listed = ", ".join(sorted(have & {*VECTORS, "alpha"})) or "none of them"

@@ -1,0 +1,205 @@
+"""How many planted faults the oracle catches, and how many honest traces it accuses.
+
+python benchmarks/oracle.py [--seed N] [--faults N] [--honest N] [--verbose]
+"""
+
+import argparse
+import random
+import sys
+import tempfile
+import time
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
+
+import plain_cg
+from planted_faults import faults
+
+from tercet import fast, problems, reference
+from tercet.proofs_checks.oracle.checker import check
+from tercet.proofs_checks.oracle.vectors import mark_function
+from tercet.spec import METHODS
+
+VERDICTS = ("conforms", "undecided", "deviates")
+ALL, ITERATES, DIRECTIONS = "k f alpha x g d", "k f x g", "k f alpha g d"
+# The arithmetic of the program, the format of its numbers, and the columns that it logs.
+FORMS = {
+    "float64, g d alpha": (np.float64, None, DIRECTIONS),
+    "float64, iterates": (np.float64, None, ITERATES),
+    "8 digits, all columns": (np.float64, "%.7e", ALL),
+    "8 digits, iterates": (np.float64, "%.7e", ITERATES),
+    "float32, all columns": (np.float32, None, ALL),
+    "float32, iterates": (np.float32, None, ITERATES),
+}
+NUMBERS = {
+    "float64": (np.float64, [None, "%.17g", "%.18e"]),
+    "8-digit text": (np.float64, ["%.7e", "%.8g"]),
+    "8 decimals": (np.float64, ["%.8f"]),
+    "float32": (np.float32, [None, "%.9g", "%.17g", "%.7e"]),
+}
+PROBLEMS = (
+    "mgh/rosenbrock", "mgh/beale", "cutest/woods", "andrei/extended-powell", "andrei/raydan-1",
+    "andrei/diagonal-2", "cutest/tridia", "cutest/liarwhd", "cutest/dixmaani",
+)  # fmt: skip
+HARD = ("mgh/powell-badly-scaled", "mgh/brown-badly-scaled", "mgh/penalty-1", "andrei/extended-cliff")
+
+
+def judged(rows, number, path, method, **options):
+    path.write_text(plain_cg.as_table(rows, number))
+    return check(path, method, **options)
+
+
+def table(title, tallies):
+    print(f"\n{title:<32}{'traces':>8}" + "".join(f"{verdict:>11}" for verdict in VERDICTS))
+    for name, tally in tallies.items():
+        print(f"{name:<32}{tally.total():>8}" + "".join(f"{tally[v]:>11}" for v in VERDICTS))
+
+
+def faulty(count, seed, path, verbose):
+    """Each fault makes one run of 30 steps in each arithmetic, on a problem drawn at random."""
+    chooser, planted = random.Random(seed), faults(count, seed)
+    tallies, by_vectors, named, dormant = defaultdict(Counter), 0, 0, 0
+    for fault in planted:
+        passed = mark_function(fault.direction, fault.method).passed
+        by_vectors += not passed
+        if passed and verbose:
+            print(f"vectors miss {fault.method} {fault.words}")
+        problem = plain_cg.chain(chooser.choice([4, 6, 10, 30]), chooser.randrange(2**32))
+        options = {
+            "sigma": chooser.choice([0.1, 0.5, 0.9]),
+            "powell": fault.method in plain_cg.POWELL,
+        }
+        runs = {
+            dtype: plain_cg.run(fault.formula, *problem, 30, dtype=dtype, **options)
+            for dtype in (np.float64, np.float32)
+        }
+        right = plain_cg.run(plain_cg.NAMES[fault.method], *problem, 30, **options)
+        asleep = plain_cg.as_table(right) == plain_cg.as_table(runs[np.float64])
+        dormant += asleep
+        for form, (dtype, number, columns) in FORMS.items():
+            explain = form == "float64, iterates"
+            rows = plain_cg.only(runs[dtype], columns)
+            report = judged(rows, number, path, fault.method, explain=explain)
+            tallies[form][report.verdict] += 1
+            caught, plain = report.verdict == "deviates", report.diagnosis.startswith("Every")
+            named += explain and caught and plain
+            if verbose and explain and not (caught and plain):
+                state = "dormant" if asleep else report.verdict
+                print(f"{state}: {fault.method} {fault.words}\n    {report.diagnosis}")
+    print(f"\nThe test vectors catch {by_vectors} of {count} faults.")
+    table("Faulty formulas", tallies)
+    print(f"{dormant} faults never acted: their float64 run is the right formula's, bit for bit.")
+    caught = tallies["float64, iterates"]["deviates"]
+    print(f"From float64 iterates, {named} of {caught} get a diagnosis that fits every step.")
+
+
+def honest_problem(chooser, dtype):
+    """A function, a start, and whether it is ill-conditioned."""
+    hard, seed = chooser.random() < 0.4, chooser.randrange(2**32)
+    if chooser.random() < 0.5:
+        n = chooser.choice([2, 3, 5, 10, 30, 200])
+        return *plain_cg.chain(
+            n, seed, 10.0 ** chooser.choice([6, 9, 12] if hard else [1, 2])
+        ), hard
+    name = chooser.choice(HARD if hard else PROBLEMS)
+    problem = problems.get(name, problems.get(name).sizes.nearest(chooser.choice([4, 12, 60])))
+
+    def fg(x):
+        if x.dtype == object:
+            return problem.fg(x)
+        f, g = problem.fg(x.astype(float))
+        return dtype(f), g.astype(dtype)
+
+    return fg, problem.x0, hard
+
+
+def honest_run(chooser, method, dtype):
+    """The rows of a run by some correct program, the options that `check` needs, and its kind."""
+    fg, x0, hard = honest_problem(chooser, dtype)
+    steps, every = chooser.choice([10, 30, 80]), chooser.choice([None, None, None, 7])
+    options = {"restart": f"every:{every}"} if every else {}
+    if method in plain_cg.NAMES and (dtype is np.float32 or chooser.random() < 0.6):
+        rows = plain_cg.run(
+            plain_cg.NAMES[method], fg, x0, steps, dtype=dtype, every=every,
+            powell=method in plain_cg.POWELL, sigma=chooser.choice([None, 0.01, 0.1, 0.5, 0.9]),
+            dot=chooser.choice([np.dot, plain_cg.loop_dot]), expand=chooser.random() < 0.3,
+            s_from_x=chooser.random() < 0.3,
+        )  # fmt: skip
+        return rows, options, "plain numpy", hard
+    side = reference if len(x0) <= 12 and chooser.random() < 0.3 else fast
+    result = side.minimize(
+        fg, x0, method=method, gtol=1e-12, maxiter=steps, trace=True, **options,
+        line_search=chooser.choice(["strong-wolfe", "wolfe", "andrei", "hager-zhang"]),
+    )  # fmt: skip
+    rows = []
+    for row in result.trace:
+        if row.restart == "search-failed":  # a bare table cannot declare this restart
+            row.d = row.alpha = None
+        parts = {name: getattr(row, name) for name in ALL.split()[1:]}
+        rows.append(
+            {"k": row.k} | {n: np.array(v, float) for n, v in parts.items() if v is not None}
+        )
+        if row.d is None:
+            break
+    return rows, options, f"tercet.{side.__name__.rpartition('.')[2]}", hard
+
+
+def honest(count, seed, path, verbose):
+    chooser, tallies = random.Random(seed), defaultdict(Counter)
+    while (done := tallies["all"].total()) < count:
+        method, numbers = list(METHODS)[done % len(METHODS)], chooser.choice(list(NUMBERS))
+        dtype, formats = NUMBERS[numbers]
+        if dtype is np.float32 and method not in plain_cg.NAMES:
+            continue
+        with np.errstate(all="ignore"):
+            rows, options, program, hard = honest_run(chooser, method, dtype)
+        if len(rows) < 4:
+            continue
+        columns, number = chooser.choice([ALL, ITERATES, DIRECTIONS]), chooser.choice(formats)
+        report = judged(
+            plain_cg.only(rows, columns), number, path, method, explain=False, **options
+        )
+        kinds = [f"numbers: {numbers}", f"columns: {columns[4:]}", f"program: {program}"]
+        for kind in ["all", *kinds, *["ill-conditioned"] * hard]:
+            tallies[kind][report.verdict] += 1
+        if report.verdict == "deviates":
+            print(f"FALSE ALARM {done}: {method} {kinds} {number} {report.deviation}")
+            if verbose:
+                path.rename(Path(tempfile.gettempdir()) / f"alarm-{seed}-{done}.csv")
+    table("Honest traces", dict(sorted(tallies.items())))
+    return tallies["all"]["deviates"]
+
+
+def speed(path):
+    """CPU time for 200 steps at n = 1000, from a CSV file with every column."""
+    rows = plain_cg.run(plain_cg.NAMES["nttcg"], *plain_cg.chain(1000, 0, 1e5), 200)
+    path.write_text(plain_cg.as_table(rows))
+    start = time.process_time()
+    report = check(path)
+    seconds = time.process_time() - start
+    print(
+        f"\n{report.rows - 1} steps at n = 1000, no method given: {report.verdict}, {seconds:.1f} s"
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=2718)
+    parser.add_argument("--faults", type=int, default=310)
+    parser.add_argument("--honest", type=int, default=2000)
+    parser.add_argument("--verbose", action="store_true", help="list each miss")
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "trace.csv"
+        if given.faults:
+            faulty(given.faults, given.seed, path, given.verbose)
+        alarms = honest(given.honest, given.seed, path, given.verbose)
+        speed(path)
+    return 1 if alarms else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
