@@ -17,6 +17,7 @@ from ...spec.numbers import whole
 from .criteria import judge_all
 from .design import Design
 from .export import rows, write_csv
+from .planning import plan, require_unchanged
 from .report import page
 from .results import FILE_NAME, Results, Run, occupy, open_journal
 from .schedulers import cores, run_locally, run_on_dask
@@ -93,13 +94,12 @@ def study(
     jobs, scheduler: how many processes (by default one a core), or a Dask scheduler's address.
     progress: `progress(total, done)` gives a context manager, whose value is called after each run.
     """
-    from .planning import plan
-
     if quick and full:
         raise InputError("a study is quick or full, not both")
     if jobs is not None and scheduler is not None:
         raise InputError("give jobs or a scheduler, not both: a cluster has its own workers")
-    processes = cores() if jobs is None else whole(jobs, "jobs", 1)
+    # With many more processes than cores, a run that is only waiting its turn would seem hung.
+    processes = cores() if jobs is None else min(whole(jobs, "jobs", 1), 2 * cores())
     choices: dict[str, Any] = {
         "methods": _names(methods, "a method", "a name or a rule file"),
         "only": only,
@@ -158,6 +158,7 @@ def _conduct(
         with progress(len(tasks), len(tasks) - len(left)) as advance:
 
             def record(run: Run) -> None:
+                require_unchanged(design.files)
                 journal.add(run)
                 advance()
 

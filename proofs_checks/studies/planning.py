@@ -84,6 +84,13 @@ def versions(scipy: bool) -> dict[str, str]:
     return found | {"python": platform.python_version(), "code": _digest(sources)}
 
 
+def require_unchanged(files: dict[str, str]) -> None:
+    """Each run loads the user's files afresh, so an edit would mix two versions of them."""
+    for name, digest in files.items():
+        if not Path(name).is_file() or _digest([Path(name)]) != digest:
+            raise InputError(f"{name} changed during the study; restore it to resume")
+
+
 def _digest(files: Sequence[Path]) -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 

@@ -91,6 +91,9 @@ class Results:
         top = {"format": FORMAT, "version": VERSION, "machine": self.machine}
         return json.dumps(top | {"design": self.design.to_json()}, separators=(",", ":")) + "\n"
 
+    def text(self) -> str:
+        return self.header() + "".join(run.to_line() for run in self.ordered())
+
 
 def read(path: Path) -> Results:
     """Read a results file, gzipped or not. A last line that was cut off is left out."""
@@ -127,9 +130,8 @@ def _read_header(line: bytes, path: Path) -> Results:
 
 def pack(results: Results, path: Path) -> None:
     """Write the compact form that ships with the package."""
-    text = results.header() + "".join(run.to_line() for run in results.ordered())
     with atomic_open(path, "wb") as stream:
-        stream.write(gzip.compress(text.encode(), mtime=0))
+        stream.write(gzip.compress(results.text().encode(), mtime=0))
 
 
 @dataclass
@@ -150,11 +152,12 @@ def open_journal(folder: Path, fresh: Results) -> Iterator[Journal]:
     """Start the study `fresh` in a folder, or take it up where it stopped."""
     path = folder / FILE_NAME
     if not path.exists():
-        write_text(path, fresh.header())
+        write_text(path, fresh.text())
     results = read(path)
     _refuse_other_design(results.design, fresh.design, folder)
-    if fresh.machine not in results.machine:
-        results.machine += f"; resumed on {fresh.machine}"
+    if fresh.machine not in results.machine and len(results.runs) < len(fresh.design.tasks()):
+        results.machine += f"; resumed on {fresh.machine}"  # the report says so, as times differ
+        write_text(path, results.text())
     with open(path, "r+b") as stream:
         stream.truncate(stream.read().rfind(b"\n") + 1)  # a kill can tear the last line
         stream.seek(0, os.SEEK_END)

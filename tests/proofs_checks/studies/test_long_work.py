@@ -151,6 +151,15 @@ def test_other_settings_are_refused_and_nothing_is_lost():
     assert Path("a/runs.jsonl").read_bytes() == before
 
 
+def test_an_edit_during_the_study_stops_it():
+    Path("mine.py").write_text(
+        FUNCTIONS + "def edits(x):\n    open('mine.py', 'a').write('#')\n    return bowl(x)\n"
+    )
+    with pytest.raises(InputError, match=r"mine\.py changed during the study"):
+        one_run_each("edits", out="a")
+    assert not read(Path("a/runs.jsonl")).runs
+
+
 def test_a_worker_with_other_versions_is_refused():
     design = plan("andrei", named_problems=["mgh/beale"])
     worker = Worker(os.getcwd(), design.versions | {"numpy": "0.1"})
