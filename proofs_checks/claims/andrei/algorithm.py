@@ -126,8 +126,8 @@ def _global_convergence() -> Finding:
         Verdict.REFUTED,
         "In exact arithmetic the printed algorithm returns to its start after two steps, and so "
         "can go round for ever. Each direction is -g, by Powell's restart, and each step meets "
-        "the strong Wolfe conditions at the paper's constants. The steps are our choice among those "
-        "that Step 3 allows; a given line search may choose others.",
+        "the strong Wolfe conditions at the paper's constants. The steps are our choice among "
+        "those that Step 3 allows; a given line search may choose others.",
         (*run.lines(), _sextic_is_convex()),
         run.record(),
         "Theorem 4.1 is about the method without acceleration, and this run does not touch it. By "
@@ -186,8 +186,8 @@ def _scale() -> Finding:
     require(before > 0 > after, "rescaling turns an uphill direction into a downhill one")
     return Finding(
         Verdict.REFUTED,
-        "The coefficient of g is fixed at -1, and (2.8) starts from the identity, so the units of f "
-        "matter.",
+        "The coefficient of g is fixed at -1, and (2.8) starts from the identity, so the units of "
+        "f matter.",
         (*exact.describe(at), f"g.d+ = {before} for f, and {after} for 10 f, at the same points"),
         exact.record(at, factor="10"),
     )

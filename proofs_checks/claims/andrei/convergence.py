@@ -64,7 +64,7 @@ def _d_by_terms(m: Move) -> Any:
     methods="",
 )
 def _prop_4_1() -> Finding:
-    return proved(algebra.wolfe_step_is_long())
+    return proved(*algebra.wolfe_step_is_long())
 
 
 @claim(
@@ -185,8 +185,8 @@ def _prop_4_4() -> Finding:
     )
     return Finding(
         Verdict.REFUTED,
-        "The proof finds a tau for each k, and none that serves them all. Indeed y.s <= L s.s tends "
-        "to 0 along any run that converges.",
+        "The proof finds a tau for each k, and none that serves them all. Indeed y.s <= L s.s "
+        "tends to 0 along any run that converges.",
         ("f = x^2/2, x_0 = 1, alpha_k = 1/2, so x_k = 2^-k and y_k.s_k = 4^-k/4", each.text),
         {"f": "x^2/2", "x0": ["1"], "alpha_k": "1/2"},
         "y_k.s_k > 0 at each k: see andrei/eq-4.14.",
@@ -307,8 +307,8 @@ def _theorem_4_2() -> Finding:
         "plane, closes in on a polygon of 16 corners X_j. Take any smooth, coercive f that equals "
         "g_j.(x - X_j) near each corner, and is affine and large near x_0. Each side is orthogonal "
         "to its g_j; step k is that side tilted downhill by t^k, with the one length after which "
-        "(2.2) gives the next. Descent, (1.4), (1.5) and the bound on y.s are certified for all k, in "
-        "rational arithmetic. As in the theorem, there is no acceleration and no restart.",
+        "(2.2) gives the next. Descent, (1.4), (1.5) and the bound on y.s are certified for all k, "
+        "in rational arithmetic. As in the theorem, there is no acceleration and no restart.",
         (
             f"g_0 = {exact.show(orbit.FIRST_GRADIENT)}, alpha_0 = {found.first_step}, "
             f"t = {orbit.SHRINK}",

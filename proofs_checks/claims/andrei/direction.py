@@ -45,7 +45,7 @@ def theta(at: Step[Any]) -> Any:
 def _for_all_omega(
     text: str, statement: algebra.Predicate, assume: Iterable[algebra.Predicate] = ()
 ) -> algebra.Lemma:
-    given = (*h.STANDARD, lambda at, omega: 2 * omega > 1, *assume)
+    given: list[algebra.Predicate] = [*h.STANDARD, lambda at, omega: 2 * omega > 1, *assume]
     return algebra.lemma(text, statement, given, symbols="omega")
 
 
@@ -310,10 +310,10 @@ def _eq_2_19() -> Finding:
     )
     return Finding(
         Verdict.REFUTED,
-        "The paper does not print the algebra, and calls the equality formal. (2.18) is n equations "
-        "in one unknown. We obtain (2.19) from one of them on dividing by g.s, which is 0 after any "
-        "accelerated step on a quadratic. In this first step on a convex quadratic, omega = 2 gives "
-        "Newton's direction and omega = 1 does not.",
+        "The paper does not print the algebra, and calls the equality formal. (2.18) is n "
+        "equations in one unknown. We obtain (2.19) from one of them on dividing by g.s, which is "
+        "0 after any accelerated step on a quadratic. In this first step on a convex quadratic, "
+        "omega = 2 gives Newton's direction and omega = 1 does not.",
         (
             f"Hessian {NEWTON_HESSIAN}, x_0 = {show(NEWTON_START)}, an exact step",
             *exact.describe(at),

@@ -52,7 +52,9 @@ def _gradient(j: int) -> Vector[Any]:
 
 
 def _heading(j: int, tilt: Any) -> Vector[Any]:
-    return _turn(_gradient(j)) * (-1) ** j - _gradient(j) * tilt
+    g = _gradient(j)
+    along = -_turn(g) if j % 2 else _turn(g)
+    return along - Vector(entry * tilt for entry in g)
 
 
 def _range(function: Any) -> tuple[Fraction, Fraction]:

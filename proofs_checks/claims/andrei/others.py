@@ -22,7 +22,8 @@ def _inverse_update(at: Step[Any], scale: Any, u: Vector[Any]) -> Vector[Any]:
     """(5.10) with H = scale I, times u."""
     s, y = at.s, at.y
     inner = (u - y * ((s @ u) / (y @ s))) * scale
-    return inner - s * ((y @ inner) / (y @ s)) + s * ((s @ u) / (y @ s))
+    updated: Vector[Any] = inner - s * ((y @ inner) / (y @ s)) + s * ((s @ u) / (y @ s))
+    return updated
 
 
 @claim(

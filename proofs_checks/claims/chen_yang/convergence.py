@@ -34,7 +34,7 @@ paper.define({
 )
 def _lemma_3_1() -> Finding:
     return algebra.proved(
-        algebra.wolfe_step_is_long(),
+        *algebra.wolfe_step_is_long(),
         remark="This is the line search's step, before the acceleration. The paper takes descent "
         "from Lemma 2.1; (1.5) presupposes it.",
     )
@@ -51,11 +51,11 @@ def _lemma_3_1() -> Finding:
 )
 def _lemma_3_2() -> Finding:
     return trials.observe_zoutendijk(
-        "hz",
+        "nttcg",
         "(3.5)",
         "The lemma is about the plain update (1.2), so we run a method that has it. The paper goes "
-        "on to apply it to Algorithm 2.1, for which it fails: the terms of (3.5) are constant round "
-        "the cycle of chen-yang/theorem-3.1.",
+        "on to apply it to Algorithm 2.1, for which it fails: the terms of (3.5) are constant "
+        "round the cycle of chen-yang/theorem-3.1.",
     )
 
 
@@ -151,12 +151,12 @@ def _theorem_3_1() -> Finding:
     table = (f"  f{exact.show(x)} = {f}, g = {exact.show(g)}" for x, f, g in cycle.DATA)
     return Finding(
         Verdict.REFUTED,
-        "In exact arithmetic the run below reaches a square and goes round it for ever, with |g| = 4. "
-        "Every direction descends, and every step meets the strong Wolfe conditions at the paper's "
-        "constants; the acceleration then doubles it, and undoes the fall in f. Whatever its planes, "
-        "such an f meets Assumptions 3.1 to 3.3, with mu = 1/100 and L = 100 + 1/100. The steps are "
-        "our choice among those that Step 2 allows. The algorithm can also break down on an uphill "
-        "direction: see chen-yang/lemma-2.1-run.",
+        "In exact arithmetic the run below reaches a square and goes round it for ever, with |g| = "
+        "4. Every direction descends, and every step meets the strong Wolfe conditions at the "
+        "paper's constants; the acceleration then doubles it, and undoes the fall in f. Whatever "
+        "its planes, such an f meets Assumptions 3.1 to 3.3, with mu = 1/100 and L = 100 + 1/100. "
+        "The steps are our choice among those that Step 2 allows. The algorithm can also break "
+        "down on an uphill direction: see chen-yang/lemma-2.1-run.",
         (
             *run.lines(),
             "so x_6 = x_2 and d_6 = d_2. The planes are placed to give",

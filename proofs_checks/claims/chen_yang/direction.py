@@ -220,14 +220,12 @@ paper.untestable(
     "An expectation, with no measure of stability and nothing to compare with.",
 )
 
-RUN_DIVISORS, RUN_START, RUN_STEPS = (1, 10, 10), (-1, -4, -4), (2, 50)
+RUN_DIVISORS, RUN_START, RUN_STEPS = (1, 2, 5), (-1, -5, 1), (2, 5)
 
 
 def _run() -> replay.Replay:
     formula = f"sum (exp x_i - x_i)/w_i, w = {show(RUN_DIVISORS)}"
-    distinct = len(set(zip(RUN_DIVISORS, RUN_START, strict=True)))  # like entries stay alike
-    fg = replay.exponentials(*RUN_DIVISORS)
-    return replay.replay("stcg", formula, fg, RUN_START, RUN_STEPS, distinct)
+    return replay.replay("stcg", formula, replay.exponentials(*RUN_DIVISORS), RUN_START, RUN_STEPS)
 
 
 @claim(
@@ -279,10 +277,9 @@ def _lemma_2_1_run() -> Finding:
     run = _run()
     return Finding(
         Verdict.REFUTED,
-        "A run of the printed algorithm on a strictly convex function, in interval arithmetic. Both "
-        "steps meet the strong Wolfe conditions at the paper's constants, and f falls twice. "
-        "The last two entries stay equal, so this run is in Case I; the one-step witness of "
-        "chen-yang/lemma-2.1 is in Case II.",
+        "A run of the printed algorithm on a strictly convex function, in interval arithmetic. "
+        "Both steps meet the strong Wolfe conditions at the paper's constants, and f falls twice. "
+        "The first new direction is from Case I, as always, and the second from Case II.",
         (*run.lines(), replay.ends_uphill(run)),
         run.record(),
     )
@@ -336,8 +333,8 @@ def _exact_search() -> Finding:
     require(products[0][2] != 0 and left > 0, "the run does not end")
     return Finding(
         Verdict.REFUTED,
-        f"In rational arithmetic, on Q = {hessian} from all ones. The term b y keeps STCG from being "
-        "linear CG, so it can be far slower on quadratics.",
+        f"In rational arithmetic, on Q = {hessian} from all ones. The term b y keeps STCG from "
+        "being linear CG, so it can be far slower on quadratics.",
         (f"d_0.Q d_2 = {float(products[0][2]):.4g}, and g_4.g_4 = {float(left):.4g}",),
         {"hessian": str(hessian), "x0": exact.strings(exact.ONES), "steps": "exact"},
         "neighbouring directions are conjugate, as y.d+ = 0: see chen-yang/lemma-2.2.",
@@ -358,10 +355,10 @@ def _gaps() -> Finding:
     require(exact.is_undefined("stcg", PARALLEL), "neither case applies")
     return Finding(
         Verdict.REFUTED,
-        "Case I needs g and s independent and Case II needs dim(A_k) = 3, so a g parallel to s is in "
-        "neither; in one variable it always is. Two more gaps: Step 3.2 has y_k where y_z is meant, "
-        "and no test is given for dim(A_k), which is at most 2 when k = 0 or n = 2, though rounding "
-        "can hide that.",
+        "Case I needs g and s independent and Case II needs dim(A_k) = 3, so a g parallel to s is "
+        "in neither; in one variable it always is. Two more gaps: Step 3.2 has y_k where y_z is "
+        "meant, and no test is given for dim(A_k), which is at most 2 when k = 0 or n = 2, though "
+        "rounding can hide that.",
         (*exact.describe(PARALLEL), exact.wolfe(PARALLEL, "chen-yang")),
         exact.record(PARALLEL),
         "tercet tests the rank at the working precision, and by default restarts at such a step.",

@@ -165,10 +165,11 @@ def _theorem_3() -> Finding:
     _eq_3_23()
     return Finding(
         Verdict.VACUOUS,
-        "No endless run meets the hypotheses. They give |d_k| <= M |g_k| by (3.23), so (3.15) makes "
-        "sum |g_k|^2 finite, and the whole sequence g_k tends to 0. Then y_k tends to 0, and "
+        "No endless run meets the hypotheses. They give |d_k| <= M |g_k| by (3.23), so (3.15) "
+        "makes sum |g_k|^2 finite, and the whole sequence g_k tends to 0. Then y_k tends to 0, and "
         "s_k.y_k <= 2B |y_k| falls below tau. So the paper has no convergence result for "
-        "non-convex f. This is an argument: only the steps below, and (3.23), are checked by machine.",
+        "non-convex f. This is an argument: only the steps below, and (3.23), are checked by "
+        "machine.",
         _curvature_fades(),
     )
 
@@ -185,9 +186,9 @@ def _theorem_4() -> Finding:
     return Finding(
         Verdict.VACUOUS,
         "Parts (2) and (3) of Assumption 3 contradict each other: if x_k converges, then s_k tends "
-        "to 0, and s_k.y_k <= L |s_k|^2 falls below tau. The theorem's wording names only part (2), "
-        "but it is introduced as needing the whole assumption, and its proof starts from part (3). "
-        "This is an argument: only the steps below are checked by machine.",
+        "to 0, and s_k.y_k <= L |s_k|^2 falls below tau. The theorem's wording names only part "
+        "(2), but it is introduced as needing the whole assumption, and its proof starts from part "
+        "(3). This is an argument: only the steps below are checked by machine.",
         _curvature_fades(),
         instead="part (3) can be dropped. Near x* the function is uniformly convex, so the proof "
         "of Theorem 2 applies to the tail of the run.",
@@ -249,12 +250,13 @@ def _table_3() -> Finding:
     return Finding(
         Verdict.REFUTED,
         "Both functions are quadratics. With Hessian A, any method that combines gradients and "
-        "earlier directions has g_k = g_0 + c_1 A g_0 + ... + c_k A^k g_0, whatever its line search. "
-        "We find, in integers, a vector w orthogonal to A g_0, ..., A^k g_0; then max |g_k| >= "
-        "|w.g_0|/sum |w_i|. Each row's second bound covers every rival that converged there. The "
-        "paper prints neither the functions nor their starts: we use those of the collections that "
-        "it cites, from all ones. The likeliest cause is that Table 2's names do not match Table "
-        "3's rows: Table 2 also lists Diagonal 3 twice, and gives row 15 two sizes.",
+        "earlier directions has g_k = g_0 + c_1 A g_0 + ... + c_k A^k g_0, whatever its line "
+        "search. We find, in integers, a vector w orthogonal to A g_0, ..., A^k g_0; then max "
+        "|g_k| >= |w.g_0|/sum |w_i|. Each row's second bound covers every rival that converged "
+        "there. The paper prints neither the functions nor their starts: we use those of the "
+        "collections that it cites, from all ones. The likeliest cause is that Table 2's names do "
+        "not match Table 3's rows: Table 2 also lists Diagonal 3 twice, and gives row 15 two "
+        "sizes.",
         tuple(lines),
         {"certificates": certificates},
     )

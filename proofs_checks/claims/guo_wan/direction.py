@@ -158,7 +158,8 @@ def _prop_3() -> Finding:
             lambda at: conjugacy("nttcg", at) == -_t(at) * (at.g @ at.s) and _t(at) > 0,
             branch,
         ),
-        remark="The hypothesis implies s.y > 0. It is needed: guo-wan/remark-5 has a witness for the other branch.",
+        remark="The hypothesis implies s.y > 0. It is needed: guo-wan/remark-5 has a witness for "
+        "the other branch.",
     )
 
 

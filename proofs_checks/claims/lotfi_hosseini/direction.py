@@ -137,7 +137,8 @@ def _eq_8() -> Finding:
             symbols="beta sigma",
         ),
         remark="Together these give g.d+ <= -(1 - 2 sigma) g.g. The limit on sigma is not legible "
-        "in the text we worked from, and we take its Wolfe search to be the strong one, (4) and (5).",
+        "in the text we worked from, and we take its Wolfe search to be the strong one, (4) and "
+        "(5).",
     )
 
 

@@ -90,17 +90,13 @@ def replay(
     fg: Function,
     x0: Sequence[Rational],
     steps: Sequence[Rational],
-    dimension: int | None = None,
 ) -> Replay:
-    """Require each step to meet the strong Wolfe conditions at its paper's constants.
-
-    `dimension` is that of a subspace which symmetry keeps the run in, if it is less than n.
-    """
+    """Require each step to meet the strong Wolfe conditions at its paper's constants."""
     x = Vector(map(Enclosure, x0))
     f, g = _evaluate(fg, x)
     points = [Point(x, f, g, -g)]
     for alpha in steps:
-        planar = (dimension or len(x0)) < 3 or len(points) == 1  # d_0 is -g_0
+        planar = len(x0) < 3 or len(points) == 1  # d_0 is -g_0
         points.append(_advance(method, fg, points[-1], Fraction(alpha), planar))
     return Replay(method, formula, points, _drive(method, fg, x0, steps, points))
 

@@ -20,7 +20,7 @@ LEAST = Fraction(18, 5)  # of g.g along the line
 
 
 def _point(h: Any) -> Vector[Any]:
-    return START + D * ((1 - h) / 2)
+    return START + Vector(entry * (1 - h) / 2 for entry in D)
 
 
 def _step_is_sound(paper: str, h: Any) -> bool:

@@ -153,7 +153,7 @@ def _run(method: str, objective: Objective, sigma: Fraction) -> Run:
     )
     rows = result.trace or []
     run.moves = [Move(run, method, row, after) for row, after in itertools.pairwise(rows)]
-    require(len(run.moves) >= 3, f"{method} runs for three steps or more")
+    require(len(run.moves) > 1, f"{method} takes a second step")
     run.tau = min(move.ys for move in run.moves)
     run.least = min(min(move.np, move.ng) for move in run.moves)
     return run

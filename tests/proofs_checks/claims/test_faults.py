@@ -81,7 +81,7 @@ HALFWAY = exact.step(["1/100"], ["1/200"], ["-1/100"], 50)
         ("andrei/theorem-4.2", orbit, "GRADIENTS", ((1, 0), (1, 1), (0, 1), (-1, 1))),
         ("andrei/theorem-4.2", orbit, "SHRINK", Fraction(1, 50)),
         ("chen-yang/lemma-2.2", chen_yang, "WITNESS", STEEP),
-        ("chen-yang/lemma-2.1-run", chen_yang, "RUN_STEPS", (2, 500)),
+        ("chen-yang/lemma-2.1-run", chen_yang, "RUN_STEPS", (2, 50)),
         ("chen-yang/theorem-3.1", cycle, "SQUARE", (((4, 0), 10, (4, 0)), ((2, 2), 7, (3, 1)))),
         ("guo-wan/example-1", guo_wan, "TABLE_1", guo_wan.TABLE_1 | {10: ("1", "2")}),
     ],

@@ -32,8 +32,25 @@ def test_the_fast_path_goes_uphill_too(name, method, slope):
     assert matrix @ d == pytest.approx(g - g_old)
 
 
-def test_the_uphill_run_of_stcg_has_its_known_slope():
-    assert "+0.629782670579891 g_2.g_2" in verify("chen-yang/lemma-2.1-run")[0].evidence
+@pytest.mark.parametrize(
+    ("name", "divisors"),
+    [("andrei/prop-2.1-run", (500, 250)), ("chen-yang/lemma-2.1-run", (1, 2, 5))],
+)
+def test_the_fast_driver_ends_the_published_runs_uphill(name, divisors):
+    w = witness(name)
+    script = iter(floats(w["steps"]))
+
+    def fg(x):
+        return ((np.exp(x) - x) / divisors).sum(), (np.exp(x) - 1) / divisors
+
+    result = fast.minimize(
+        fg,
+        floats(w["x0"]),
+        method=w["method"],
+        as_printed=True,
+        line_search=lambda *_: next(script),
+    )
+    assert (result.status, result.nit) == ("uphill", len(w["steps"]))
 
 
 def test_no_polynomial_in_the_hessian_beats_the_krylov_bound():
