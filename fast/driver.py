@@ -8,7 +8,7 @@ import numpy as np
 
 from ..spec.errors import UndefinedDirection
 from ..spec.hooks import Journal, TraceOption, notifier, with_gradient
-from ..spec.records import PRINTED_STOPS, Guard, Iterate, Result, Status, Stop
+from ..spec.records import Guard, Iterate, Result, Status, Stop, returns_best
 from ..spec.rules import MethodLike
 from ..spec.settings import Settings, resolve
 from .formula import HUGE, TINY, Formula, to_float
@@ -64,7 +64,9 @@ def minimize(
     # Trial points may overflow or leave the domain. That is handled, so it is no news.
     with np.errstate(all="ignore"):
         objective = Objective(fg, start.shape)
-        return Run(settings, objective, to_vector(start.flatten(), "x0"), journal).solve(notify)
+        run = Run(settings, objective, to_vector(start.reshape(-1), "x0"), journal)
+        del start  # it may be a converted copy
+        return run.solve(notify)
 
 
 class Run:
@@ -80,7 +82,7 @@ class Run:
         method = settings.method
         self.space = space = workspace(x, g_old=method.uses_g_old, memory=method.memory)
         self.step = Step(space)
-        self.f, space.g[:] = objective(x.copy())
+        self.f, space.g[...] = objective.evaluate(x.copy())
         self.step.gg = float(space.g.dot(space.g))
         self.k = 0
         self.branch: str | None = None
@@ -122,7 +124,7 @@ class Run:
                 if not self.since_restart or not settings.guarded:
                     raise stepper.failure()
                 self._guard(Guard.SEARCH_FAILED)
-            
+
             self._advance(line, stepper.search_alpha)
             if notify:
                 notify(self.k, space.x, self.f, space.g)
@@ -130,7 +132,7 @@ class Run:
                 least_f, idle = self.f, 0
             elif step.gg < least_gg:
                 least_gg, idle = step.gg, 0
-            elif (idle := idle + 1) > patience and settings.guarded:
+            elif (idle := idle + 1) > patience and settings.guarded and not self._converged():
                 raise Stop(Status.STALLED)
 
     def _converged(self) -> bool:
@@ -149,7 +151,7 @@ class Run:
         step.alpha, step.gd, step.slope0, step.dd = alpha, line.slope, self.slope, self.dd
         step.pp, step.f_change = step.gg, f - self.f
         assert line.g is not None
-        step.gg, (step.yy, step.gy, step.yd) = space.advance(alpha, line.g)
+        step.gg, step.yy, step.gy, step.yd = space.advance(alpha, line.g)
         self.f, self.branch, self.reason, line.g = f, None, None, None
         self.k += 1
         self.since_restart += 1
@@ -196,6 +198,8 @@ class Run:
                 raise Stop(Status.NOT_FINITE, "g.g is beyond the range of float64")
             np.ldexp(space.d, -math.frexp(largest(space.d))[1], space.d)
             self.slope, self.dd = float(space.g.dot(space.d)), float(space.d.dot(space.d))
+            if not self.slope < 0:  # g itself is about to underflow
+                raise Stop(Status.STALLED)
             self.reason = Guard.RESCALED.value
             self.journal.guard(Guard.RESCALED)
 
@@ -209,16 +213,15 @@ class Run:
         if journal.emit:
             self._record(space.d.copy() if status is Status.UPHILL else None, None, None)
         x, f, g = space.x, self.f, space.g
-        stays = status in (Status.CONVERGED, Status.CALLBACK)
-        if not stays and (self.settings.guarded or status not in PRINTED_STOPS):
+        if returns_best(status, self.settings.guarded):
             line.g = None
             line.close(f)
             if line.best_x is not None:  # its gradient was not kept, to save a vector
-                x, f, again = line.best_x, line.best_f, self.objective(line.best_x.copy())[1]
+                x, f, again = (
+                    line.best_x,
+                    line.best_f,
+                    self.objective.evaluate(line.best_x.copy())[1],
+                )
                 g[:] = math.nan if again is None else again
         calls = self.objective.calls
-        return Result(
-            x, f, g.copy(), self.k, calls, calls, status is Status.CONVERGED, status, stop.message,
-            self.settings.method.name, journal.guards, journal.restarts, journal.forced_steps,
-            journal.rows,
-        )  # fmt: skip
+        return journal.result(self.settings, stop, x.copy(), f, g.copy(), self.k, calls)

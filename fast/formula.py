@@ -23,7 +23,8 @@ TINY, HUGE = 1e-290, 1e300
 
 def to_float(value: Any, name: str) -> float:
     try:
-        return float(exact(value, name))
+        number = value if type(value) is Fraction else exact(value, name)
+        return number.numerator / number.denominator
     except OverflowError:
         raise InputError(f"{name} is beyond the range of float64") from None
 
@@ -33,7 +34,8 @@ class Formula:
 
     def __init__(self, method: Method, parameters: Mapping[str, Fraction]) -> None:
         self.method = method
-        self.parameters = {name: to_float(value, name) for name, value in parameters.items()}
+        given = [p.name for p in method.parameters if p.name in parameters]  # in signature order
+        self.parameters = tuple([to_float(parameters[name], name) for name in given])
         self.function: Callable[..., Combination] = (
             self._by_rule if method.rule else getattr(directions, method.function_name)
         )
@@ -41,7 +43,7 @@ class Formula:
     def weigh(self, step: Step) -> Combination:
         """The new direction as weights; the vectors are not touched yet."""
         try:
-            new = self.function(step, **self.parameters)
+            new = self.function(step, *self.parameters)
         except UndefinedDirection:
             raise
         except ZeroDivisionError:
@@ -53,9 +55,11 @@ class Formula:
     def apply(self, step: Step, new: Combination) -> float:
         """Put the new direction in d, and return its squared norm."""
         space = step.vectors
+        weights = space.weights
+        weights[0], weights[1], weights[2] = new.y, new.g, new.d
         if self.method.memory:
-            alpha = step.alpha
-            dd = space.combine((new.y, new.g, new.d, *new.on_memory), alpha if new.keep else None)
+            alpha, weights[4:] = step.alpha, new.on_memory
+            dd = space.combine(alpha if new.keep else None)
             if new.keep:
                 step.remember(alpha * (alpha * step.dd), alpha * step.yd, step.yy)
             else:
@@ -65,7 +69,7 @@ class Formula:
             del self._from_rule
             dd = float(space.d.dot(space.d))
         else:
-            dd = space.combine((new.y, new.g, new.d))
+            dd = space.combine()
         if not dd < math.inf:
             raise UndefinedDirection(f"the direction of {self.method.name} overflows float64")
         return dd
@@ -132,10 +136,11 @@ def direction(
             step.f_change = to_float(f, "f") - to_float(f_old, "f_old")
         new = formula.weigh(step)
         formula.apply(step, new)
-    rows = step.vectors.rows
-    kept = Memory(rows[3].copy(), rows[4].copy(), step.age) if chosen.memory else None
+    space = step.vectors
+    pair = space.remembered.copy()
+    kept = Memory(pair[0], pair[1], step.age) if chosen.memory else None
     coefficients = {name: float(value) for name, value in new.coefficients.items()}
-    return Direction(rows[2].copy(), new.branch, kept, **coefficients)
+    return Direction(space.d.copy(), new.branch, kept, **coefficients)
 
 
 def _read_step(
@@ -147,7 +152,7 @@ def _read_step(
     space = workspace(np.zeros(g.size), g_old=True, memory=has_memory)
     space.g[:], space.d[:] = g_old, d
     step = Step(space)
-    step.gg, (step.yy, step.gy, step.yd) = space.advance(alpha, g)
+    step.gg, step.yy, step.gy, step.yd = space.advance(alpha, g)
     step.alpha, step.gd = alpha, float(g.dot(d))
     step.dd, step.pp = float(d.dot(d)), float(g_old.dot(g_old))
     squares = (
@@ -160,6 +165,6 @@ def _read_step(
         if not TINY < square < HUGE and vector.any():
             raise InputError(f"{name}.{name} is beyond the range of float64; use the reference")
     if memory is not None and has_memory:
-        u, v = space.rows[3:] = pair
+        u, v = space.remembered[:] = pair
         step.remember(float(u.dot(u)), float(u.dot(v)), float(v.dot(v)), memory.age)
     return step

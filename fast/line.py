@@ -43,7 +43,7 @@ class Line:
         """phi(alpha) and phi'(alpha); (inf, nan) where either is not finite."""
         space = self.space
         self.g = None  # let the last gradient go before the next is made
-        f, g = self.objective(space.point(alpha))
+        f, g = self.objective.evaluate(space.point(alpha))
         slope = math.nan if g is None else float(g.dot(space.d))
         if not math.isfinite(f - slope):
             f, slope = math.inf, math.nan

@@ -22,7 +22,7 @@ class Objective:
         self._shape = (math.prod(x0_shape),)
         self.calls = 0
 
-    def __call__(self, x: Array) -> tuple[float, Array | None]:
+    def evaluate(self, x: Array) -> tuple[float, Array | None]:
         """f and g at a trial point; (inf, None) if it lies outside the domain."""
         self.calls += 1
         try:

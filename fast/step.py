@@ -83,9 +83,9 @@ class Step:
         self._pair, self.age = (uu, uv, vv), age
 
     def remembered(self) -> Remembered:
-        rows = self.vectors.rows
-        ug, vg = rows[3:].dot(rows[1]).tolist()
-        uy, vy = rows[3:].dot(rows[0]).tolist()
+        space = self.vectors
+        ug, vg = space.remembered.dot(space.g).tolist()
+        uy, vy = space.remembered.dot(space.y).tolist()
         return Remembered(*self._pair, ug, uy, vg, vy)
 
     def rank(self) -> int:

@@ -12,7 +12,6 @@ from .searches import line_search
 from .step import EPS
 from .vector import largest
 
-
 _MOST_NOISE = EPS**0.375  # relative to the largest abs f; more than this is not rounding
 _MOST_FAILURES = 20  # of the search in a row, each of which still lowered f
 
@@ -52,6 +51,7 @@ class Stepper:
             self._accelerate()
         if line.f == f and not line.moves(line.alpha):
             self._last, self._last_tried = None, line.alpha
+            examine(line, trial, self._f_size)
             line.close(f)
             return False
         if self.guarded and self._ratio is not None:
@@ -106,6 +106,8 @@ class Stepper:
             self.journal.guard(Guard.APPROXIMATE_WOLFE)
         elif outcome is Outcome.FORCED:
             self.journal.forced()
+            if line.f >= line.f0 and self._ratio is not None:
+                self._examine_once(trial)
         return True
 
     def _unusable(self, outcome: Outcome) -> bool:
@@ -150,7 +152,10 @@ class Stepper:
         if predicted < -1e3 * NOISE * self._f_size:
             ratio = self._ratio = (line.f - line.f0) / predicted
             if abs(ratio - 1) > 0.05 and abs(ratio - last_ratio) <= 0.01 * abs(ratio):
-                point = line.put_by()
-                examine(line, line.alpha / 4, self._f_size)
-                line.take_back(point)
-                self._ratio = None
+                self._examine_once(line.alpha / 4)
+
+    def _examine_once(self, alpha: float) -> None:
+        point = self.line.put_by()
+        examine(self.line, alpha, self._f_size)
+        self.line.take_back(point)
+        self._ratio = None

@@ -1,5 +1,6 @@
 """The vectors of a run, packed in one buffer, and every O(n) operation on them."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,7 +13,11 @@ Array: TypeAlias = NDArray[np.float64]
 # Longer vectors are worked through in pieces of BLOCK entries, so that each is read from
 # memory once per pass. The pieces of five vectors fit a level-2 cache together.
 LONG = 65_536
-BLOCK = 16_384
+BLOCK = 8_192
+
+_add: Callable[..., Array] = np.add
+_subtract: Callable[..., Array] = np.subtract
+_multiply: Callable[..., Array] = np.multiply
 
 
 def to_array(values: Any, name: str) -> Array:
@@ -37,66 +42,66 @@ def to_vector(values: Any, name: str) -> Array:
 
 
 def largest(v: Array) -> float:
-    """The infinity norm, with no temporary vector."""
-    return float(max(v.max(), -v.min()))
+    """The infinity norm, with no temporary vector. argmax is several times quicker than max."""
+    return max(v.item(v.argmax()), -v.item(v.argmin()))
 
 
 class Workspace:
-    """Holds x, and the rows y, g and d of one matrix, with a remembered s and y if asked.
+    """Holds y, g, d and x as the rows of one matrix, then a remembered s and y if asked.
 
-    A new direction is then one matrix product, and so are the inner products with y.
+    A new direction is then one matrix product, and so are the inner products with y. x takes
+    part in both with weight 0, because BLAS is quicker with four rows than with three.
     """
 
     def __init__(self, x: Array, *, g_old: bool = False, memory: bool = False) -> None:
         self.n = n = x.size
-        self.x = x
-        self.rows = np.zeros((5 if memory else 3, n))
-        self.y, self.g, self.d = self.rows[0], self.rows[1], self.rows[2]
+        self.rows = rows = np.zeros((6 if memory else 4, n))
+        self.y, self.g, self.d, self.x = rows[0], rows[1], rows[2], rows[3]
+        self.x[...] = x
+        self.remembered = rows[4:]
         self.g_old = np.empty(n) if g_old else None
-        self._step_rows = self.rows[:3]
-        self._weights = np.zeros(len(self.rows))
+        self.weights = np.zeros(len(rows))
+        self._step_rows = rows[:4]
         self._scratch = np.empty(n if n <= LONG else BLOCK)
-        self._made: float | None = None  # the alpha whose point is in the scratch vector
+        self._made: float | None = None  # the alpha for which the scratch vector is alpha d
 
     def point(self, alpha: float) -> Array:
         """x + alpha d, in a new array that the objective may keep or overwrite."""
-        z: Array = np.multiply(self.d, alpha, self._scratch)
-        z += self.x
         self._made = alpha
-        return z.copy()
+        return _add(_multiply(self.d, alpha, self._scratch), self.x)
 
-    def advance(self, alpha: float, g_new: Array) -> tuple[float, list[float]]:
-        """Move to x + alpha d, whose gradient is g_new. Returns g.g and [y.y, g.y, d.y]."""
+    def advance(self, alpha: float, g_new: Array) -> tuple[float, float, float, float]:
+        """Move to x + alpha d, whose gradient is g_new. Returns g.g, y.y, g.y and d.y."""
+        x, y, g, scratch = self.x, self.y, self.g, self._scratch
         if alpha != self._made:
-            self.point(alpha)
+            _multiply(self.d, alpha, scratch)
         self._made = None
-        self.x, self._scratch = self._scratch, self.x
-        y, g = self.y, self.g
+        _add(x, scratch, x)
         if self.g_old is not None:
-            self.g_old[:] = g
+            self.g_old[...] = g
         if g_new is y:  # put by there during the search
-            g_new = self._scratch
-            g_new[:] = y
-        np.subtract(g_new, g, y)
-        g[:] = g_new
-        return float(g.dot(g)), self._step_rows.dot(y).tolist()
+            scratch[...] = y
+            g_new = scratch
+        _subtract(g_new, g, y)
+        g[...] = g_new
+        yy, gy, yd, _ = self._step_rows.dot(y).tolist()
+        return float(g.dot(g)), yy, gy, yd
 
-    def combine(self, weights: tuple[float, ...], keep: float | None = None) -> float:
-        """Replace d by a combination of the rows, and return d.d.
+    def combine(self, keep: float | None = None) -> float:
+        """Replace d by the rows combined with `weights`, and return d.d.
 
         If `keep` is the last step length, that step's s and y become the remembered pair.
         """
-        self._weights[: len(weights)] = weights
-        new = self._weights.dot(self.rows, self._scratch)
+        new = self.weights.dot(self.rows, self._scratch)
         if keep is not None:
-            np.multiply(self.d, keep, self.rows[3])
-            self.rows[4] = self.y
-        self.d[:] = new
+            _multiply(self.d, keep, self.remembered[0])
+            self.remembered[1] = self.y
+        self.d[...] = new
         return float(new.dot(new))
 
     def add(self, target: Array, factor: float, v: Array) -> None:
         """target += factor v, with no temporary vector."""
-        target += np.multiply(v, factor, self._scratch)
+        target += _multiply(v, factor, self._scratch)
 
 
 class LongWorkspace(Workspace):
@@ -108,37 +113,38 @@ class LongWorkspace(Workspace):
     def point(self, alpha: float) -> Array:
         z = np.empty(self.n)
         for block in self._blocks():
-            piece = np.multiply(self.d[block], alpha, z[block])
+            piece = _multiply(self.d[block], alpha, z[block])
             piece += self.x[block]
         return z
 
-    def advance(self, alpha: float, g_new: Array) -> tuple[float, list[float]]:
-        gg, with_y = 0.0, np.zeros(3)
+    def advance(self, alpha: float, g_new: Array) -> tuple[float, float, float, float]:
+        gg, with_y = 0.0, np.zeros(4)
         for block in self._blocks():
             rows = self._step_rows[:, block]
-            y, g, d = rows
-            x, new, scratch = self.x[block], g_new[block], self._scratch[: y.size]
-            x += np.multiply(d, alpha, scratch)
+            y, g, d, x = rows
+            new, scratch = g_new[block], self._scratch[: y.size]
+            x += _multiply(d, alpha, scratch)
             if self.g_old is not None:
                 self.g_old[block] = g
             if g_new is self.y:
-                scratch[:] = new
+                scratch[...] = new
                 new = scratch
-            np.subtract(new, g, y)
-            g[:] = new
+            _subtract(new, g, y)
+            g[...] = new
             gg += g.dot(g)
             with_y += rows @ y
-        return float(gg), with_y.tolist()
+        yy, gy, yd, _ = with_y.tolist()
+        return float(gg), yy, gy, yd
 
-    def combine(self, weights: tuple[float, ...], keep: float | None = None) -> float:
-        self._weights[: len(weights)] = weights
+    def combine(self, keep: float | None = None) -> float:
         dd = 0.0
+        used = slice(None if self.remembered.size else 3)  # here, reading x would cost more
         for block in self._blocks():
-            rows = self.rows[:, block]
-            new = np.matmul(self._weights, rows, self._scratch[: rows.shape[1]])
+            rows = self.rows[used, block]
+            new = np.matmul(self.weights[used], rows, self._scratch[: rows.shape[1]])
             if keep is not None:
-                np.multiply(rows[2], keep, rows[3])
-                rows[4] = rows[0]
+                _multiply(rows[2], keep, rows[4])
+                rows[5] = rows[0]
             rows[2] = new
             dd += new.dot(new)
         return float(dd)
@@ -146,9 +152,9 @@ class LongWorkspace(Workspace):
     def add(self, target: Array, factor: float, v: Array) -> None:
         for block in self._blocks():
             piece = target[block]
-            piece += np.multiply(v[block], factor, self._scratch[: piece.size])
+            piece += _multiply(v[block], factor, self._scratch[: piece.size])
 
 
 def workspace(x: Array, *, g_old: bool = False, memory: bool = False) -> Workspace:
-    """A workspace that takes x over."""
+    """A workspace that starts at a copy of x."""
     return (Workspace if x.size <= LONG else LongWorkspace)(x, g_old=g_old, memory=memory)

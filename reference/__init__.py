@@ -1,5 +1,6 @@
 """The mpmath reference: each method as printed, at any precision."""
 
+from .driver import minimize
 from .formula import direction
 
-__all__ = ["direction"]
+__all__ = ["direction", "minimize"]

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sized
 from typing import Any, TypeAlias, TypeVar
 
 from .errors import InputError
-from .records import Guard, Iterate, Memory, Status, Stop
+from .records import Guard, Iterate, Memory, Result, Status, Stop
+from .settings import Settings
 
 V = TypeVar("V", bound=Sized)
 TraceOption: TypeAlias = bool | Callable[[Iterate], object]
@@ -130,3 +131,12 @@ class Journal:
         self._marks, self._forced = [], False
         if self.emit:
             self.emit(row)
+
+    def result(
+        self, settings: Settings, stop: Stop, x: Any, f: Any, g: Any, nit: int, calls: int
+    ) -> Result:
+        return Result(
+            x, f, g, nit, calls, calls, stop.status is Status.CONVERGED, stop.status, stop.message,
+            settings.method.name, self.guards, self.restarts, self.forced_steps, self.rows,
+            settings,
+        )  # fmt: skip

@@ -15,6 +15,8 @@ def exact(value: Any, name: str) -> Fraction:
     """The exact value of an int, float, str, Fraction, Decimal, numpy scalar or mpf."""
     if isinstance(value, bool):
         raise InputError(f"{name} must be a number, not {value!r}")
+    if isinstance(value, complex) or hasattr(value, "_mpc_"):
+        raise InputError(f"{name} must be real, not complex: {value}")
     if isinstance(value, str) and _HUGE_EXPONENT.search(value):
         raise InputError(f"{name} has an exponent of more than six digits")
     try:

@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+if TYPE_CHECKING:
+    from .settings import Settings
 
 V = TypeVar("V")
 
@@ -76,8 +79,14 @@ MESSAGES = {
     Status.CALLBACK: "the callback raised StopIteration",
 }
 
-# The printed algorithm itself chose to stop, so the point where it stood is the evidence.
-PRINTED_STOPS = frozenset({Status.MAXITER, Status.SMALL_CHANGE, Status.UPHILL, Status.UNDEFINED})
+
+def returns_best(status: Status, guarded: bool) -> bool:
+    """Does a run that ends so return the best point seen, rather than its last iterate?"""
+    if status in (Status.CONVERGED, Status.CALLBACK):
+        return False
+    # Where a printed algorithm itself stops, the point where it stood is the evidence.
+    printed = Status.MAXITER, Status.SMALL_CHANGE, Status.UPHILL, Status.UNDEFINED
+    return guarded or status not in printed
 
 
 class Guard(StrEnum):
@@ -156,6 +165,8 @@ class Result:
     restarts: int = 0
     forced_steps: int = 0
     trace: list[Iterate] | None = field(default=None, repr=False)
+    settings: "Settings | None" = field(default=None, repr=False)
+    digits: int | None = field(default=None, repr=False)  # None for float64
 
     def keys(self) -> list[str]:
         return [item.name for item in fields(self)]

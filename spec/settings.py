@@ -1,12 +1,13 @@
 """Turns the options of `minimize` into the checked, exact settings of one run."""
 
+import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
 from .errors import InputError, unknown
-from .methods import Method
+from .methods import METHODS, Method
 from .numbers import exact, whole
 from .papers import Paper, find_paper
 from .rules import MethodLike, resolve_method
@@ -64,8 +65,20 @@ class Settings:
     maxiter: int
 
 
-def resolve(
-    method: MethodLike = "ttscal",
+def resolve(method: MethodLike = "ttscal", **options: Any) -> Settings:
+    """An option left at None comes from the paper if there is one, else from our defaults."""
+    # Exact fractions are slow enough to show in a short run, so plain options are cached.
+    if (
+        isinstance(method, str)
+        and method in METHODS
+        and _PLAIN.issuperset(map(type, options.values()))
+    ):
+        return _cached(method, **options)
+    return _resolve(method, **options)
+
+
+def _resolve(
+    method: MethodLike,
     *,
     as_printed: bool = False,
     paper: str | None = None,
@@ -78,7 +91,6 @@ def resolve(
     accelerate: bool | None = None,
     **parameters: Any,
 ) -> Settings:
-    """An option left at None comes from the paper if there is one, else from our defaults."""
     chosen = resolve_method(method)
     for name, flag in (("as_printed", as_printed), ("accelerate", accelerate)):
         if flag not in (None, True, False):
@@ -108,6 +120,10 @@ def resolve(
         ftol=source.ftol if source else None,
         maxiter=whole(maxiter, "maxiter", 0),
     )
+
+
+_PLAIN = frozenset({type(None), bool, int, float, str})
+_cached = functools.lru_cache(maxsize=64, typed=True)(_resolve)
 
 
 def _search_name(name: object) -> str:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from ...spec.errors import InputError
 from ...spec.records import Outcome
 from ...spec.settings import Settings
+from ..formula import to_float
 from ..line import Line
 from .andrei import andrei
 from .exact import exact
@@ -19,7 +20,8 @@ Search: TypeAlias = Callable[[Line, float], Outcome]
 
 def line_search(settings: Settings) -> Search:
     """The search of one run, as a function of the line and the first trial step."""
-    name, rho, sigma = settings.line_search, float(settings.rho), float(settings.sigma)
+    name = settings.line_search
+    rho, sigma = to_float(settings.rho, "rho"), to_float(settings.sigma, "sigma")
     if callable(name):
         return partial(_scripted, name)
     if name in ("wolfe", "strong-wolfe"):

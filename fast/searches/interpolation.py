@@ -16,9 +16,9 @@ def cubic(p: Point, q: Point, clamp: bool = False) -> float:
         return math.nan
     z, sa, sb = z / scale, sa / scale, sb / scale
     discriminant = z * z - sa * sb
-    if discriminant < 0 and not clamp:
-        return math.nan
-    root = math.copysign(math.sqrt(max(discriminant, 0.0)), width)
+    if discriminant < 0:  # the forms below differ once clamped; this one is CONMIN's
+        return b - width * ((sb - z) / (sb - sa)) if clamp and sa != sb else math.nan
+    root = math.copysign(math.sqrt(discriminant), width)
     # Of the two equal forms, take the one in which the root does not cancel.
     if (z + sa) * root <= 0:
         top, bottom = -sa, root - z - sa

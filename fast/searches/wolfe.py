@@ -90,7 +90,7 @@ def _inside(low: Point, high: Point, noise: float | None, slow: bool) -> float:
     if high[1] - low[1] > -10 * width * low[2]:
         # The cubic's minimiser stays too near to so steep a rise, and the parabola's too far.
         parabola = quadratic(low, b, high[1])
-        if parabola < guess:
+        if a <= parabola < guess:
             guess = a + math.sqrt(guess - a) * math.sqrt(parabola - a)
     if not a <= guess <= b:
         return _middle(a, b)
