@@ -35,9 +35,10 @@ class HagerZhang:
         self.last_f = f0
         trials = self._trials(origin, guess if guess > 0 else alpha)
         alpha = next(trials)
-        for _ in range(_TRIALS):
+        for trial in range(_TRIALS):
             f, slope = line.at(alpha)
-            if slope >= self.sigma * slope0:
+            # A first trial that no fit chose is only a guess, and is never accepted.
+            if (trial or guess > 0) and slope >= self.sigma * slope0:
                 if f - f0 <= self.delta * alpha * slope0:
                     return Outcome.ACCEPTED
                 if slope <= (2 * self.delta - 1) * slope0 and f <= self.ceiling:

@@ -31,7 +31,9 @@ class HagerZhang:
         self.mean += (abs(line.f0) - self.mean) / self.weight
         self.ceiling = line.f0 + max(self.mean / 10**6, line.noise or 0)
         try:
-            low, high = self._bracket(self._fitted(alpha))
+            fitted = self._fitted(alpha)
+            self.guessing = not fitted > 0  # a first trial that no fit chose is never accepted
+            low, high = self._bracket(alpha if self.guessing else fitted)
             while low.alpha < (low.alpha + high.alpha) / 2 < high.alpha:
                 width = high.alpha - low.alpha
                 low, high = self._two_secants(low, high)
@@ -42,22 +44,21 @@ class HagerZhang:
         return Outcome.FAILED
 
     def _fitted(self, alpha: Any) -> Any:
-        """The minimiser of a quadratic through a probe, if f still changes enough to fit one."""
+        """The minimiser of a quadratic through a probe, or NaN if none can be fitted."""
         line, last_f, self.last_f = self.line, self.last_f, self.line.f0
-        if 10**12 * abs(line.f0 - last_f) <= abs(line.f0):
-            return alpha
+        if 10**12 * abs(line.f0 - last_f) <= abs(line.f0):  # the fit would be to rounding errors
+            return mp.nan
         probe = line.point(alpha / 10)
-        guess = quadratic(line.origin, probe)
-        return guess if probe.f < line.f0 and guess > 0 else alpha
+        return quadratic(line.origin, probe) if probe.f < line.f0 else mp.nan
 
     def _try(self, alpha: Any) -> Point:
         line = self.line
         point = line.point(alpha)
         approximate = line.lowered_by_slope(point, self.delta) and point.f <= self.ceiling
         flat = point.slope >= self.sigma * line.slope0
-        if flat and (line.lowered(point, self.delta) or approximate):
+        if flat and not self.guessing and (line.lowered(point, self.delta) or approximate):
             raise _Finished(Outcome.ACCEPTED)  # part of this search, so no guard of ours
-        self.trials_left -= 1
+        self.guessing, self.trials_left = False, self.trials_left - 1
         if not self.trials_left:
             raise _Finished(Outcome.FAILED)
         return point
