@@ -1,0 +1,24 @@
+"""The options that describe a run, which `solve` and `debug` share."""
+
+from typing import Annotated, Any
+
+import typer
+
+from ..spec.settings import LINE_SEARCHES
+
+
+def text(description: str, metavar: str) -> Any:
+    return typer.Option(help=description, metavar=metavar)
+
+
+Problem = Annotated[str, typer.Argument(help="A name from `tercet problems`, or file.py:function.")]
+Size = Annotated[int | None, typer.Option("--n", help="The number of variables.")]
+Start = Annotated[str | None, text("The start point, as in -1.2,1.", "NUMBERS")]
+Method = Annotated[str, text("A name from `tercet methods`, or a rule file.", "NAME")]
+AsPrinted = Annotated[
+    bool, typer.Option("--as-printed", help="The paper's algorithm, with no guards.")
+]
+LineSearch = Annotated[str | None, text(f"One of {', '.join(LINE_SEARCHES)}.", "NAME")]
+Restart = Annotated[str | None, text("none, powell or every:N.", "RULE")]
+Gtol = Annotated[str, text("Stop when the gradient is this small.", "NUMBER")]
+Maxiter = Annotated[int | None, typer.Option(help="The most iterations.")]
