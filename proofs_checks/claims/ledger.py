@@ -8,6 +8,7 @@ from typing import Any
 from ...spec.errors import InputError, unknown
 from ...spec.methods import METHODS
 from ...spec.papers import PAPERS
+from ..prover import Undecided
 from .model import CheckFailed, Claim, Finding, Verdict
 from .tools import trials
 
@@ -106,7 +107,7 @@ def select(selector: str | None) -> list[Claim]:
     if selector is None:
         return [claim for claim in claims if not claim.definition]
     paper, _, name = (_normal(part) for part in selector.partition("/"))
-    if paper in PAPERS and not name:
+    if paper in PAPERS and not selector.partition("/")[2].strip():
         return [claim for claim in claims if claim.paper == paper and not claim.definition]
     index = {name: claim for claim in claims for name in claim.covers}
     index |= {claim.id: claim for claim in claims}
@@ -115,7 +116,7 @@ def select(selector: str | None) -> list[Claim]:
         if meant:
             raise InputError(f"{selector!r} needs its paper: {' or '.join(meant)}")
         raise unknown("paper", selector.partition("/")[0], PAPERS)
-    key = f"{paper}/eq-{name}" if name[0].isdigit() else f"{paper}/{name}"
+    key = f"{paper}/eq-{name}" if name[:1].isdigit() else f"{paper}/{name}"
     if key not in index:
         raise unknown("claim", selector, (known for known in index if known.startswith(paper)))
     return [index[key]]
@@ -138,7 +139,7 @@ def check_all(claims: Sequence[Claim]) -> Iterator[Entry]:
 def _run(claim: Claim) -> Finding:
     try:
         return claim.check()
-    except CheckFailed as failure:
+    except (CheckFailed, Undecided) as failure:
         return Finding(Verdict.UNDECIDED, f"The check failed: {failure}.")
     except Exception as error:  # one broken check must not hide the other verdicts
         return Finding(Verdict.UNDECIDED, f"The check raised {type(error).__name__}: {error}")

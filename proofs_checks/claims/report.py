@@ -42,7 +42,8 @@ def covered(entry: Entry) -> list[str]:
 def headlines(entries: Sequence[Entry]) -> list[Entry]:
     """The main findings that still stand, the false statements first."""
     main = [entry for entry in entries if entry.claim.headline and not entry.changed]
-    return sorted(main, key=lambda entry: entry.verdict != Verdict.REFUTED)
+    gravity = {Verdict.REFUTED: 0, Verdict.VACUOUS: 1, Verdict.NOT_REPRODUCED: 2}
+    return sorted(main, key=lambda entry: gravity.get(entry.verdict, 3))
 
 
 def tally(entries: Sequence[Entry]) -> str:
@@ -69,7 +70,7 @@ def _blocks(entries: Sequence[Entry]) -> Iterator[str]:
     yield (
         _prose(
             f"What the checks of the papers' claims give. {tally(entries)} We worked from text "
-            "extractions, so a slip may be theirs and not the authors'."
+            "extractions, so a slip may come from our copy and not from the authors."
         )
         + "\n[verify.md](verify.md) explains the notation and the checks."
     )

@@ -114,7 +114,7 @@ def _acceleration() -> Finding:
     Verdict.REFUTED,
     "the printed algorithm converges",
     "As the abstract has it: the algorithm, with Wolfe steps and acceleration, converges "
-    "globally on uniformly convex functions.",
+    "globally on uniformly convex functions (linearly, Section 3 adds).",
     headline="With its acceleration, TTSCAL can cycle for ever on a uniformly convex polynomial.",
 )
 def _global_convergence() -> Finding:

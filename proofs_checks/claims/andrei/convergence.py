@@ -283,7 +283,9 @@ def _eq_4_21() -> Finding:
         ),
         "(4.21)": lambda m, r: (m.nnew, _d_by_terms(m), r.Gamma + 2 * r.B * m6(r) + m7(r)),
     }  # fmt: skip
-    return observe(chains, convex=False, remark="tau is the least y.s of each finite run.")
+    return observe(
+        chains, convex=False, remark="We take the tightest tau, B and Gamma that each step allows."
+    )
 
 
 @claim(

@@ -1,5 +1,6 @@
 """What Andrei's Section 5 says of the rivals."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -9,7 +10,7 @@ from ...prover import equal
 from ...prover import hypotheses as h
 from ..model import Finding, Section, Verdict, require
 from ..tools import algebra, exact
-from ..tools.algebra import conjugacy, lemma, proved, slope
+from ..tools.algebra import lemma, proved, slope
 from ..tools.exact import direction
 
 paper = Section("andrei")
@@ -18,12 +19,23 @@ claim = paper.claim
 paper.define({"eq-5.1": "when two runs count as having found the same minimum"})
 
 
-def _inverse_update(at: Step[Any], scale: Any, u: Vector[Any]) -> Vector[Any]:
-    """(5.10) with H = scale I, times u."""
-    s, y = at.s, at.y
-    inner = (u - y * ((s @ u) / (y @ s))) * scale
-    updated: Vector[Any] = inner - s * ((y @ inner) / (y @ s)) + s * ((s @ u) / (y @ s))
-    return updated
+Operator = Callable[[Vector[Any]], Vector[Any]]
+
+
+def _update(inverse: Operator, s: Vector[Any], y: Vector[Any]) -> Operator:
+    """(5.10)."""
+
+    def times(u: Vector[Any]) -> Vector[Any]:
+        inner = inverse(u - y * ((s @ u) / (y @ s)))
+        updated: Vector[Any] = inner - s * ((y @ inner) / (y @ s)) + s * ((s @ u) / (y @ s))
+        return updated
+
+    return times
+
+
+def _first_update(s: Vector[Any], y: Vector[Any]) -> Operator:
+    """(5.3)."""
+    return _update(lambda u: u * ((s @ s) / (y @ s)), s, y)
 
 
 @claim(
@@ -36,25 +48,17 @@ def _inverse_update(at: Step[Any], scale: Any, u: Vector[Any]) -> Vector[Any]:
     methods="ascalcg",
 )
 def _ascalcg() -> Finding:
-    def restart(at: Step[Any]) -> bool:
-        new = direction("ascalcg", at)
-        return equal(new.d, -_inverse_update(at, (at.s @ at.s) / (at.y @ at.s), at.g))
-
-    def secant(at: Step[Any]) -> bool:
-        return bool(conjugacy("ascalcg", at) == -(at.g @ at.s))
+    def updates(at: Step[Any]) -> bool:
+        new, kept = direction("ascalcg", at), at.memory
+        if new.branch == "restart" or kept is None:
+            return equal(new.d, -_first_update(at.s, at.y)(at.g))
+        return equal(new.d, -_update(_first_update(kept.s, kept.y), at.s, at.y)(at.g))
 
     def stored(at: Step[Any]) -> bool:
         return at.memory is not None and bool(at.memory.y @ at.memory.s > 0)
 
-    return proved(
-        lemma("(5.4) is -H g, with H the update (5.10) of theta I", restart),
-        lemma(
-            "both directions have y.d+ = -g.s, as H y = s demands",
-            secant,
-            (*h.STANDARD, stored),
-            memory=True,
-        ),
-    )
+    text = "(5.4) and (5.2) are -H g, after one update (5.10) of theta I and after two"
+    return proved(lemma(text, updates, (*h.STANDARD, stored), memory=True))
 
 
 paper.untestable(

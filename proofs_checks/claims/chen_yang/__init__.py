@@ -1,5 +1,10 @@
 """The claims of the paper on Chen and Yang's STCG, in its order."""
 
-from . import convergence, direction, others
+from . import convergence, derivation, direction, others
 
-CLAIMS = [*others.paper.claims, *direction.paper.claims, *convergence.paper.claims]
+CLAIMS = [
+    *others.paper.claims,
+    *derivation.paper.claims,
+    *direction.paper.claims,
+    *convergence.paper.claims,
+]

@@ -103,7 +103,7 @@ def _bounds() -> Finding:
         return lambda m, r: chain(m, r) if m.found.branch == f"case-{number}" else ()
 
     chains: dict[str, trials.Chain] = {
-        "(3.3)": lambda m, r: (m.ng, r.Gamma),
+        "(3.3)": lambda m, r: (m.ng, m.run.Gamma),
         "(3.8), (3.10)": lambda m, r: (r.mu * m.ns, m.ny, r.L * m.ns),
         "(3.9)": lambda m, r: (r.mu * m.ns**2, m.ys),
         "(3.11)": lambda m, r: (excess(m), (m.ys + m.ny**2) / m.ys, m0(r)),

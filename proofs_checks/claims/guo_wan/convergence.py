@@ -59,9 +59,9 @@ def _theorem_1() -> Finding:
         return r.rho * (1 - r.sigma) / r.L
 
     chains: dict[str, trials.Chain] = {
-        "(3.8)": lambda m, r: (m.nx, r.B),
+        "(3.8)": lambda m, r: (m.nx, m.run.B),
         "(3.9)": lambda m, r: (m.ny, r.L * m.ns),
-        "(3.11)": lambda m, r: ((m.k + 1) * (r.least / _growth(r)) ** 2, _zoutendijk(m)),
+        "(3.11)": lambda m, r: ((m.k + 1) * (m.run.least / _growth(r)) ** 2, _zoutendijk(m)),
         "(3.12)": lambda m, r: (
             (r.sigma - 1) * (m.p @ m.d), m.y @ m.d, m.ny * m.nd, m.alpha * r.L * m.nd**2,
         ),
@@ -137,17 +137,17 @@ def _eq_3_23() -> Finding:
             (1 + (8 * r.L + 4) * r.B**2 / m.ys) * m.ng,
         )
 
-    remark = "We take for tau each step's own s.y, the hardest case."
+    remark = "We take the tightest tau and B that each step allows."
     return observe({"(3.23)": chain}, convex=False, remark=remark)
 
 
-def _curvature_fades() -> tuple[str, ...]:
-    """The step that both arguments below end with, and the sight of it in runs."""
+def _curvature_fades(last_step: algebra.Lemma) -> tuple[str, ...]:
+    """The step that an argument ends with, and the sight of it in runs."""
     runs = trials.runs("nttcg")
     faded = [run for run in runs if 1000 * run.moves[-1].ys < run.moves[0].ys]
     require(faded, "s.y falls along a run")
     return (
-        f"{algebra.cauchy_schwarz().text} (proved)",
+        f"{last_step.text} (proved)",
         f"s.y fell a thousandfold within {trials.STEPS} steps in {len(faded)} of {len(runs)} runs",
     )
 
@@ -170,7 +170,7 @@ def _theorem_3() -> Finding:
         "s_k.y_k <= 2B |y_k| falls below tau. So the paper has no convergence result for "
         "non-convex f. This is an argument: only the steps below, and (3.23), are checked by "
         "machine.",
-        _curvature_fades(),
+        _curvature_fades(algebra.cauchy_schwarz()),
     )
 
 
@@ -189,7 +189,7 @@ def _theorem_4() -> Finding:
         "to 0, and s_k.y_k <= L |s_k|^2 falls below tau. The theorem's wording names only part "
         "(2), but it is introduced as needing the whole assumption, and its proof starts from part "
         "(3). This is an argument: only the steps below are checked by machine.",
-        _curvature_fades(),
+        _curvature_fades(algebra.curvature_is_bounded()),
         instead="part (3) can be dropped. Near x* the function is uniformly convex, so the proof "
         "of Theorem 2 applies to the tail of the run.",
     )

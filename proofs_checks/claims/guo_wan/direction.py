@@ -129,8 +129,7 @@ def _remark_4() -> Finding:
         f"The method is better than the remark says. {algebra.INDUCTION}",
         (
             induction.text,
-            f"on Q = {hessian} from all ones, all {len(products)} products d_i.Q d_j are 0, "
-            "and g_4 = 0",
+            f"on Q = {hessian} from all ones: each d_i.Q d_j is 0, and g_4 = 0",
         ),
         {"hessian": str(hessian), "x0": exact.strings(exact.ONES), "steps": "exact"},
         "NTTCG is then linear CG, so all its directions are conjugate and it ends within n steps.",

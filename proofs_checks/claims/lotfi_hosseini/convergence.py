@@ -1,29 +1,25 @@
-"""Lotfi-Hosseini, Sections 3 and 4: each inequality of the convergence proofs."""
+"""Lotfi-Hosseini, Section 3: each inequality of the proof of convergence."""
 
 from functools import partial
 from typing import Any
-
-import sympy
-from mpmath import mp
 
 from ....reference.directions.classical import beta_mls
 from ....reference.step import Step
 from ...prover import equal
 from ...prover import hypotheses as h
-from ..model import Finding, Section, Verdict, require
+from ..model import Finding, Section, Verdict
 from ..tools import algebra, exact, trials
 from ..tools.algebra import lemma, proved
 from ..tools.trials import Move, Run, norm
-from .direction import mls_is_bounded
+from .direction import mls_is_bounded, mls_is_small
 
 paper = Section("lotfi-hosseini")
 claim = partial(paper.claim, methods="tmls-dl")
 general = partial(trials.observe, "tmls-dl", convex=False)
-convex = partial(trials.observe, "tmls-dl")
 
 _FINITE = (
-    "The hypothesis |g_k| >= mu is made in order to reach a contradiction, so we take for mu the "
-    "least |g_k| of each finite run."
+    "The hypothesis |g_k| >= mu is made in order to reach a contradiction, so we take the tightest "
+    "mu, M and B that each step allows, and for a series those of its finite run."
 )
 
 
@@ -64,25 +60,6 @@ def _turn(m: Move) -> Any:
     return norm(m.new / m.nnew - m.d / m.nd)
 
 
-def _c(r: Run) -> Any:
-    """The constant of (35), which the test of decrease and uniform convexity give."""
-    return r.mu / (2 * (1 - r.rho))
-
-
-def _growth(m: Move, r: Run) -> Any:
-    return 1 + 2 * (2 * r.L / _c(r) + _t(m) / r.mu)
-
-
-def _least_step(m: Move, r: Run) -> Any:
-    """D of (34)."""
-    return (1 - r.sigma) / (r.L * _growth(m, r) ** 2)
-
-
-def _rate(m: Move, r: Run) -> Any:
-    """r^2 of (40)."""
-    return 1 - 2 * r.rho * _least_step(m, r) * r.mu**2 / r.L
-
-
 @claim(
     "remark-4.1",
     Verdict.OBSERVED,
@@ -93,7 +70,7 @@ def _rate(m: Move, r: Run) -> Any:
 )
 def _bounded_gradient() -> Finding:
     return general(
-        {"(12)": lambda m, r: (m.nx, r.B), "(14)": lambda m, r: (m.ng, r.Gamma)},
+        {"(12)": lambda m, r: (m.nx, m.run.B), "(14)": lambda m, r: (m.ng, m.run.Gamma)},
         remark="Boundedness alone would not do: it also takes the continuity of g, which the "
         "paper assumes at (1).",
     )
@@ -142,15 +119,21 @@ def _curvature() -> Finding:
 
 @claim(
     "eq-19",
-    Verdict.OBSERVED,
+    Verdict.PROVED,
     "first bound on beta",
-    "|beta| <= 2 |g| |y|/|g_old|^2 + t |g| |s|/d.y, for the beta of (8).",
+    "With (10), |beta| <= 2 |g| |y|/|g_old|^2 + t |g| |s|/d.y, for the beta of (8).",
 )
 def _beta_bound() -> Finding:
-    def chain(m: Move, r: Run) -> tuple[Any, ...]:
-        return abs(m.found.beta), 2 * m.ng * m.ny / m.np**2 + _t(m) * m.ng * m.ns / (m.d @ m.y)
+    def splits(at: Step[Any], t: Any) -> bool:
+        beta = exact.direction("tmls-dl", at, t=t).beta
+        return bool(beta == beta_mls(at) - t * (at.g @ at.s) / (at.d @ at.y))
 
-    return general({"(19)": chain})
+    return proved(
+        lemma("beta = beta_MLS - t g.s/d.y", splits, symbols="t"),
+        *mls_is_small(),
+        remark="The first term is bounded by (36), with |g_old.d| = |g_old|^2 from (10), and the "
+        "second by Cauchy-Schwarz.",
+    )
 
 
 @claim(
@@ -213,14 +196,14 @@ def _lemma_3_3() -> Finding:
     chains: dict[str, trials.Chain] = {
         "(26)": lambda m, r: (
             inverse_lengths(m),
-            m.total(lambda j: j.ng**4 / j.nnew**2) / r.least**4,
+            m.total(lambda j: j.ng**4 / j.nnew**2) / m.run.least**4,
         ),
         "(29)": lambda m, r: (_turn(m), 2 * norm(_omega(m)) / m.nnew),
         "(30)": omega,
         "(31)": lambda m, r: (
             m.total(lambda j: _turn(j) ** 2),
             4 * m.total(lambda j: (norm(_omega(j)) / j.nnew) ** 2),
-            4 * _omega_bound(m, r) ** 2 * inverse_lengths(m),
+            4 * _omega_bound(m, m.run) ** 2 * inverse_lengths(m),
         ),
     }
     garbled = (
@@ -248,131 +231,4 @@ def _theorem_3_4() -> Finding:
     return general(
         {"the bound on |d|^2": length},
         remark="The paper refers the rest of the proof to Hager and Zhang; we did not check that.",
-    )
-
-
-@claim(
-    "eq-32",
-    Verdict.REFUTED,
-    "(32), (33) on the whole space",
-    "If the Hessian's eigenvalues lie in [m1, m2] on the level set, then for every x in R^n "
-    "f(x) - f* <= m2 |x - x*|^2/2 and |g(x)| <= m2 |x - x*|, with like lower bounds.",
-    covers="eq-33",
-    methods="",
-    slip=True,
-)
-def _outside_the_level_set() -> Finding:
-    x = sympy.Symbol("x")
-    f = x**2 / 2 + x**4 / 4
-    largest = f.diff(x, 2).subs(x, 1)  # f'' = 1 + 3 x^2 is largest at the ends of the level set
-    value, slope = f.subs(x, 3), f.diff(x).subs(x, 3)
-    require(value > largest * 9 / 2 and slope > largest * 3, "both upper bounds fail at x = 3")
-    inside = convex({
-        "(32)": lambda m, r: (r.mu * m.nx**2 / 2, m.f, r.L * m.nx**2 / 2),
-        "(33)": lambda m, r: (r.mu * m.nx, m.ng, r.L * m.nx),
-    })  # fmt: skip
-    return Finding(
-        Verdict.REFUTED,
-        "The bounds on the Hessian are assumed only on the level set, and need not hold beyond it.",
-        (
-            f"f = x^2/2 + x^4/4, x_0 = 1: the level set is [-1, 1], and m2 = {largest}",
-            f"at x = 3: f = {value} > {largest * 9 / 2}, and g = {slope} > {largest * 3}",
-        ),
-        {"f": "x^2/2 + x^4/4", "x0": exact.strings([1]), "x": exact.strings([3])},
-        f"both on the level set, which is all that the proofs use. {inside.evidence}",
-    )
-
-
-@claim(
-    "eq-35",
-    Verdict.OBSERVED,
-    "curvature, and steps not too long",
-    "For uniformly convex f there are v, c > 0 with s.y >= v |s|^2 and "
-    "-g_k.d_k >= c alpha_k |d_k|^2.",
-)
-def _eq_35() -> Finding:
-    return convex(
-        {
-            "(35), first": lambda m, r: (r.mu * m.ns**2, m.ys),
-            "(35), second": lambda m, r: (_c(r) * m.alpha * m.nd**2, -(m.p @ m.d)),
-        },
-        remark="The paper gives no values: we take v = m1 and c = m1/(2 (1 - delta)). The second "
-        "bound needs the test of decrease (4) as well as convexity.",
-    )
-
-
-@claim(
-    "eq-36",
-    Verdict.OBSERVED,
-    "bounds on beta_MLS",
-    "|beta_MLS| <= 2 |g| |y|/|g_old.d|, and for uniformly convex f that is at most "
-    "2 L |g|/(c |d|).",
-    covers="eq-37",
-)
-def _eq_36() -> Finding:
-    def chain(m: Move, r: Run) -> tuple[Any, ...]:
-        top = 2 * m.ng * m.ny
-        return top / abs(m.p @ m.d), top / (_c(r) * m.ns * m.nd), 2 * r.L * m.ng / (_c(r) * m.nd)
-
-    return convex({"(36)": lambda m, r: (abs(beta_mls(m.step)), chain(m, r)[0]), "(37)": chain})
-
-
-@claim(
-    "eq-38",
-    Verdict.OBSERVED,
-    "|d| is of the order of |g|",
-    "For uniformly convex f, |d_k| <= K |g_k| with K = 1 + 2 (2L/c + t/v), so that "
-    "|g_k|^2/|d_k|^2 >= A = K^-2.",
-)
-def _eq_38() -> Finding:
-    def length(m: Move, r: Run) -> tuple[Any, ...]:
-        return (
-            m.nnew,
-            m.ng + 2 * abs(m.found.beta) * m.nd,
-            m.ng + 2 * (2 * r.L * m.ng / _c(r) + _t(m) * m.ng * m.ns**2 / m.ys),
-            _growth(m, r) * m.ng,
-        )
-
-    return convex(
-        {"|d| <= K |g|": length, "(38)": lambda m, r: (_growth(m, r) ** -2, (m.ng / m.nnew) ** 2)},
-        remark="The exponent in (38) is not legible in the text we worked from. It must be -2: "
-        "(10) gives |d| >= |g|, so with +2 the bound would fail at every step.",
-    )
-
-
-@claim(
-    "theorem-4.1",
-    Verdict.OBSERVED,
-    "steps have a lower bound",
-    "Under Assumptions 4.1 and 4.2, for f twice differentiable and uniformly convex, the steps "
-    "of Algorithm 2.1 have alpha_k >= D = (1 - sigma) A/L.",
-    covers="eq-34 eq-39",
-)
-def _theorem_4_1() -> Finding:
-    return convex({
-        "(39)": lambda m, r: (
-            (1 - r.sigma) * m.np**2, (r.sigma - 1) * (m.p @ m.d), m.y @ m.d,
-            r.L * m.alpha * m.nd**2,
-        ),
-        "(34)": lambda m, r: (_least_step(m, r), (1 - r.sigma) / r.L * (m.np / m.nd) ** 2, m.alpha),
-    })  # fmt: skip
-
-
-@claim(
-    "theorem-4.2",
-    Verdict.OBSERVED,
-    "R-linear convergence",
-    "Under the same hypotheses, f_k - f* <= r^(2k) (f_0 - f*) and |x_k - x*| <= a r^k, for "
-    "some a > 0 and r in (0, 1).",
-    covers="eq-40",
-)
-def _theorem_4_2() -> Finding:
-    return convex(
-        {
-            "one step": lambda m, r: (m.f, _rate(m, r) * m.f_old),
-            "(40)": lambda m, r: (m.f, _rate(m, r) ** (m.k + 1) * r.f0),
-            "a r^k": lambda m, r: (m.nx, mp.sqrt(2 * r.f0 / r.mu * _rate(m, r) ** (m.k + 1))),
-        },
-        remark="The rate is garbled in the text we worked from; we read it as "
-        "r^2 = 1 - 2 delta D m1^2/m2, which is what (4), (32), (33) and (34) give.",
     )

@@ -106,24 +106,29 @@ def curved(at: Step[Any]) -> bool:
     return bool(at.d @ at.y != 0)
 
 
-def wolfe_step_is_long() -> tuple[Lemma, Lemma]:
-    """Andrei's Proposition 4.1, which is Chen-Yang's Lemma 3.1."""
+def _bounded(at: Step[Any], L: Any) -> bool:
+    return bool(at.y @ at.s <= L * (at.s @ at.s))
 
+
+def curvature_is_bounded() -> Lemma:
     def lipschitz(at: Step[Any], L: Any) -> bool:
         return bool(L > 0 and at.y @ at.y <= L**2 * (at.s @ at.s))
 
-    def bounded(at: Step[Any], L: Any) -> bool:
-        return bool(at.y @ at.d <= L * at.alpha * (at.d @ at.d))
+    return lemma("|y| <= L |s| gives y.s <= L s.s", _bounded, [lipschitz], symbols="L")
+
+
+def wolfe_step_is_long() -> tuple[Lemma, Lemma]:
+    """Andrei's Proposition 4.1, which is Chen-Yang's Lemma 3.1."""
 
     def long(at: Step[Any], sigma: Any, L: Any) -> bool:
         return bool(L * at.alpha * (at.d @ at.d) >= (1 - sigma) * abs(at.g_old @ at.d))
 
     return (
-        lemma("|y| <= L |s| gives y.d <= L alpha d.d", bounded, [lipschitz], symbols="L"),
+        curvature_is_bounded(),
         lemma(
             "that and (1.5) give L alpha d.d >= (1 - sigma) |g_old.d|",
             long,
-            (h.descent, h.wolfe, bounded),
+            (h.descent, h.wolfe, _bounded),
             symbols="sigma L",
         ),
     )

@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -93,7 +93,14 @@ class Move:
         self.np, self.ng, self.nd, self.ns, self.ny, self.nx, self.nnew = (
             norm(v) for v in (self.p, self.g, self.d, self.s, self.y, self.x, self.new)
         )
+        self.reach = max(self.nx, norm(MpVector(row.x)))
         self.gs, self.gy, self.ys = self.g @ self.s, self.g @ self.y, self.y @ self.s
+
+    @functools.cached_property
+    def constants(self) -> Run:
+        """The run's constants, each as tight as this one step allows: the hardest case."""
+        low, high = sorted((self.np, self.ng))
+        return replace(self.run, B=self.reach, Gamma=high, least=low, tau=self.ys)
 
     def total(self, term: Callable[["Move"], Any]) -> Any:
         """The partial sum of a series, up to this step."""
@@ -167,6 +174,7 @@ def runs(method: str) -> list[Run]:
 
 
 # The members of a chain a <= b <= ..., at one step; none if it does not apply there.
+# It gets the constants of that step; a series takes those of `move.run`.
 Chain = Callable[[Move, Run], Sequence[Any]]
 
 
@@ -195,7 +203,7 @@ def _watch(label: str, chain: Chain, moves: Sequence[Move]) -> str:
 def _ratios(label: str, chain: Chain, moves: Sequence[Move]) -> Iterator[Any]:
     slack = to_mpf(_SLACK)
     for move in moves:
-        members = chain(move, move.run)
+        members = chain(move, move.constants)
         for link, (left, right) in enumerate(itertools.pairwise(members), 1):
             require(left <= right + slack * abs(right), f"link {link} of {label} holds")
         if members:

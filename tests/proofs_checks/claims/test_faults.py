@@ -13,7 +13,7 @@ from tercet.proofs_checks.claims.chen_yang import cycle
 from tercet.proofs_checks.claims.chen_yang import direction as chen_yang
 from tercet.proofs_checks.claims.guo_wan import convergence as guo_wan
 from tercet.proofs_checks.claims.guo_wan import krylov
-from tercet.proofs_checks.claims.lotfi_hosseini import convergence as lotfi_hosseini
+from tercet.proofs_checks.claims.lotfi_hosseini import rate as lotfi_hosseini
 from tercet.proofs_checks.claims.tools import exact, stall
 from tercet.reference import directions
 from tercet.spec import METHODS
