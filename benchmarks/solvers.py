@@ -1,7 +1,15 @@
-"""tercet and its rivals behind one signature: same objective, same test, same budget."""
+"""tercet and its rivals behind one signature: same objective, same test, same budget.
 
+Import this before numpy: it pins BLAS to one thread, since CG_DESCENT has only one.
+"""
+
+import os
+import warnings
 from collections.abc import Callable
 from typing import Any
+
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+warnings.simplefilter("ignore")  # the rivals warn of each overflow and failed search
 
 import numpy as np
 import pycgdescent
