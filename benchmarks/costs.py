@@ -46,14 +46,14 @@ def solver_seconds(minimize: Callable[..., Any], problem: Any, x0: Any, **option
 
         def timed(x: Any) -> Any:
             nonlocal inside
-            before = time.perf_counter()
+            before = time.process_time()
             value = problem.fg(x)
-            inside += time.perf_counter() - before
+            inside += time.process_time() - before
             return value
 
-        start = time.perf_counter()
+        start = time.process_time()
         result = minimize(timed, x0, maxiter=20, **options)
-        times.append((time.perf_counter() - start - inside) / result.nit)
+        times.append((time.process_time() - start - inside) / result.nit)
     return min(times), result
 
 
@@ -69,7 +69,7 @@ def reference_ratio(n: int = 1000) -> float:
         u, v, a = result.x, result.jac, mpmath.mpf(1) / 3
 
         def best(action: Callable[[], object]) -> float:
-            return min(timeit.repeat(action, number=1, repeat=20))
+            return min(timeit.repeat(action, timer=time.process_time, number=1, repeat=20))
 
         dot, move = best(lambda: mpmath.fdot(u, v)), best(lambda: u + v * a)
         turn = best(lambda: (u * a, u - v, -u + v * a + u * a)) + 9 * dot

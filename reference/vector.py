@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
-from mpmath import mp
+from mpmath import libmp, mp
 from numpy.typing import NDArray
 
 
@@ -110,5 +110,13 @@ class MpVector(Vector[Any]):
         older, newer = (self, other) if self._serial < other._serial else (other, self)
         key = older._serial, mp.prec
         if key not in newer._products:
-            newer._products[key] = mp.fdot(self._pairs(other))
+            newer._products[key] = self._dot(other)
         return newer._products[key]
+
+    def _dot(self, other: "MpVector") -> Any:
+        """mpmath.fdot, without its test of each entry's type."""
+        try:
+            exact = [libmp.mpf_mul(a._mpf_, b._mpf_) for a, b in self._pairs(other)]
+        except AttributeError:  # a user's rule has made something other than mpf
+            return mp.fdot(self._pairs(other))
+        return mp.make_mpf(libmp.mpf_sum(exact, mp.prec, libmp.round_nearest))
