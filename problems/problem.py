@@ -70,6 +70,11 @@ class Problem:
         fixed = self._definition.fixed
         return tuple(fixed(self.n)) if fixed else ()
 
+    @property
+    def function(self) -> Objective | None:
+        """A user's own function, which gets x just as it is given; None for a built-in problem."""
+        return self._float64 if self.provenance == "user" else None
+
     def fg(self, x: Any) -> tuple[Scalar, Vector]:
         """f and its gradient, as a plain function of all n variables.
 

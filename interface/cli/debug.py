@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from . import options
 from .output import JsonOption, ParamOption, print_json, progress, read_params, say, table
 
 if TYPE_CHECKING:
@@ -15,30 +16,29 @@ if TYPE_CHECKING:
 _ROWS = 12
 
 
-def _text(description: str, metavar: str) -> Any:
-    return typer.Option(help=description, metavar=metavar)
-
-
 def command(
-    problem: Annotated[
-        str, typer.Argument(help="A name from `tercet problems`, or file.py:function.")
-    ],
-    n: Annotated[int | None, typer.Option("--n", help="The number of variables.")] = None,
-    x0: Annotated[str | None, _text("The start point, as in -1.2,1.", "NUMBERS")] = None,
-    method: Annotated[str, _text("A method, or a rule file.", "NAME")] = "ttscal",
+    problem: options.Problem,
+    n: options.Size = None,
+    x0: options.Start = None,
+    method: options.Method = "ttscal",
     param: ParamOption = None,
-    as_printed: Annotated[
-        bool, typer.Option("--as-printed", help="The paper's algorithm, with no guards.")
-    ] = False,
-    line_search: Annotated[str | None, _text("As in `tercet solve`.", "NAME")] = None,
-    restart: Annotated[str | None, _text("none, powell or every:N.", "RULE")] = None,
-    gtol: Annotated[str, _text("Stop when the gradient is this small.", "NUMBER")] = "1e-6",
-    maxiter: Annotated[int | None, typer.Option(help="The most iterations.")] = None,
+    as_printed: options.AsPrinted = False,
+    line_search: options.LineSearch = None,
+    rho: Annotated[str | None, options.text("The search's decrease constant.", "NUMBER")] = None,
+    sigma: Annotated[str | None, options.text("The search's curvature constant.", "NUMBER")] = None,
+    restart: options.Restart = None,
+    accelerate: Annotated[
+        bool | None, typer.Option(help="Andrei's acceleration; by default the method's own choice.")
+    ] = None,
+    gtol: options.Gtol = "1e-6",
+    maxiter: options.Maxiter = None,
     digits: Annotated[int, typer.Option(help="The precision of the shadow.")] = 200,
     seconds: Annotated[
         float, typer.Option(help="CPU time for the work at high precision; inf for no limit.")
     ] = 30,
-    plot: Annotated[Path | None, _text("Draw the run, as .png, .svg or .pdf.", "FILE")] = None,
+    plot: Annotated[
+        Path | None, options.text("Draw the run, as .png, .svg or .pdf.", "FILE")
+    ] = None,
     as_json: JsonOption = False,
 ) -> int:
     """Find out why a run fails, by shadowing its steps at high precision."""
@@ -48,13 +48,13 @@ def command(
 
     if plot is not None:
         plotting.check_can_plot(plot)
-    chosen = resolve_method(method)
-    options: dict[str, Any] = chosen.bind(read_params(param))
-    options |= {"as_printed": as_printed, "line_search": line_search, "restart": restart}
-    options |= {"gtol": gtol, "maxiter": maxiter, "digits": digits, "seconds": seconds}
-    # What the user's function prints must not end up in the JSON.
+    # What the user's code prints must not end up in the JSON.
     with contextlib.redirect_stdout(sys.stderr), progress(f"debugging {problem}", None):
-        report = debug(problem, x0, n=n, method=chosen, **options)
+        chosen = resolve_method(method)
+        given: dict[str, Any] = {"as_printed": as_printed, **chosen.bind(read_params(param))}
+        given |= {"line_search": line_search, "rho": rho, "sigma": sigma, "restart": restart}
+        given |= {"accelerate": accelerate, "gtol": gtol, "maxiter": maxiter}
+        report = debug(problem, x0, n=n, method=chosen, digits=digits, seconds=seconds, **given)
     if as_json:
         print_json(report.record())
     else:

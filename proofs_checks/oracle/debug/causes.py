@@ -1,33 +1,35 @@
 """Weighs the evidence of the shadow, the probes and the rerun, and names a cause."""
 
+import time
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ....spec.errors import InputError
-from ....spec.records import Status
+from ....spec.records import Guard, Status
 from ....spec.settings import Settings
-from . import probes
-from .gradient import MOST_NAMED, Mismatch, mismatches
+from . import probes, symptoms
+from .gradient import Mismatch, describe, mismatches
 from .objective import Clock, Objective, largest, scales
 from .probes import shown
 from .report import Cause, Finding
 from .rerun import Rerun, rerun
 from .shadow import Loss, shadow, size_of_gradient
-from .watching import TAIL, Watched
+from .watching import Watched
 
-_RUINED = 14  # digits lost, of 16: the line search needs the rest
-_SPOILED = 12  # a direction with four digits left no longer keeps its conjugacy
 _GROSS = 1e-4  # a relative error in the gradient that no difference quotient has
+# The algorithm itself chose to stop, so another path that happens to converge does not clear it.
+_CHOSEN_STOPS = (Status.UPHILL, Status.UNDEFINED, Status.SMALL_CHANGE)
 
 _ADVICE = {
     Cause.ROUNDING_IN_F: "Rewrite f and g without large terms that cancel or overflow, shift and "
     "scale x, ask for a larger gtol, or solve with --digits.",
     Cause.CANCELLATION: "Rearrange the formula, rescale f or x, or choose another method.",
     Cause.WRONG_GRADIENT: "Correct the gradient, or f: no solver can work while they disagree.",
-    Cause.UNBOUNDED: "There is no minimum to find that way. Look for a wrong sign or a missing term.",
+    Cause.UNBOUNDED: "There is no minimum that way. Look for a wrong sign or a missing term.",
     Cause.ACCUMULATED_ROUNDING: "Allow more iterations, or scale the variables to improve the "
     "conditioning.",
 }
@@ -49,24 +51,23 @@ class Inquiry:
         self._options, self._clock, self._shadowed = options, clock, shadowed
         self._status = run.result.status
         self._remarks: list[str] = []
+        self._seconds_per_step = 0.0
         self.rerun: Rerun | None = None
 
     @cached_property
     def losses(self) -> list[Loss]:
         if not self._shadowed:
             return []
-        return shadow(self._objective, self._run, self._settings, self._clock.share(0.4))
+        began = time.process_time()
+        found = shadow(self._objective, self._run, self._settings, self._clock.share(0.4))
+        self._seconds_per_step = (time.process_time() - began) / len(found)
+        return found
 
     def finding(self) -> Finding:
-        found = self._at_the_start() or self._wrong_gradient() or self._unbounded()
-        found = found or (
-            self._after_success() if self._run.result.success else self._after_failure()
-        )
-        evidence, advice = (
-            (*found.evidence, *self._remarks),
-            found.advice or _ADVICE.get(found.cause, ""),
-        )
-        return Finding(found.cause, evidence, advice, found.confirmed, found.mismatches)
+        last_resort = self._after_success if self._run.result.success else self._after_failure
+        found = self._at_the_start() or self._wrong_gradient() or self._unbounded() or last_resort()
+        advice = found.advice or _ADVICE.get(found.cause, "")
+        return replace(found, evidence=(*found.evidence, *self._remarks), advice=advice)
 
     def _at_the_start(self) -> Finding | None:
         x0 = self._run.frames[0].row.x
@@ -85,7 +86,7 @@ class Inquiry:
         harmful = max(float(self._settings.gtol), largest(self._run.result.jac) / 10)
         clock, slight = self._clock.share(0.3), list[Mismatch]()
         for x, where in ((x0, "at x0"), (near, "near x0"), (end, "at the last point")):
-            found = mismatches(self._objective, x, where, clock)
+            found = mismatches(self._objective, x, x0, where, clock)
             slight += found
             matter = [
                 m
@@ -93,7 +94,7 @@ class Inquiry:
                 if m.relative > _GROSS or (x is end and abs(m.given - m.true) > harmful)
             ]
             if matter:
-                return Finding(Cause.WRONG_GRADIENT, _told(matter), mismatches=tuple(matter))
+                return Finding(Cause.WRONG_GRADIENT, describe(matter), mismatches=tuple(matter))
         if slight:
             worst = max(slight, key=lambda mismatch: mismatch.relative)
             self._remarks.append(
@@ -114,13 +115,18 @@ class Inquiry:
         value = self._objective.precisely(result.x) if self._objective.long else None
         size = size_of_gradient(value[1] if value else result.jac, settings)
         if size > 2 * float(settings.gtol):
+            rough = size_of_gradient(result.jac, settings)
             evidence = (
-                f"The run stopped on a gradient of {shown(size_of_gradient(result.jac, settings))}, "
+                f"The run stopped on a gradient of {shown(rough)}, "
                 f"but the true gradient there is {shown(size)}: the success is false."
             )
             return Finding(Cause.ROUNDING_IN_F, (evidence,))
-        if seen := self._spoiled_directions():
+        if seen := symptoms.spoiled_directions(self.losses):
             return Finding(Cause.CANCELLATION, (seen, "The run converged in spite of that."))
+        if seen := symptoms.blind_steps(self.losses, self._run, early=True):
+            return Finding(Cause.ROUNDING_IN_F, (seen, "The run converged in spite of that."))
+        if seen := symptoms.blind_steps(self.losses, self._run, early=False):
+            self._remarks.append(f"{seen} The run coped.")
         checked = "at high precision too" if value else "in float64"
         evidence = f"The gradient agrees with f, and the gradient test holds {checked}."
         return Finding(Cause.NOTHING_WRONG, (evidence,))
@@ -130,31 +136,53 @@ class Inquiry:
         if seen := probes.kink(objective, run):
             advice = "Conjugate gradient methods need a smooth f at any precision. Smooth it."
             return Finding(Cause.METHOD, (seen,), advice, confirmed=bool(objective.long))
-        in_direction, in_f = self._spoiled_directions() or self._fatal_direction(), self._drowned()
-        if objective.long:
-            self.rerun = rerun(objective, run, self._settings, self._options, self._clock)
-        again = self.rerun
+        spoiled = symptoms.spoiled_directions(self.losses)
+        in_direction = spoiled or symptoms.fatal_direction(self.losses, run)
+        in_f = self._rough_values()
+        again = self.rerun = self._repeat(suspect=bool(in_direction or in_f))
         status, told = (again.status, (again.sentence,)) if again else (None, ())
         if status is Status.UNBOUNDED or (self._status is Status.UNBOUNDED and status is None):
             fell = f"In float64 f fell to {shown(run.result.fun)}."
             return Finding(Cause.UNBOUNDED, (fell, *told), confirmed=status is not None)
         further = bool(again and (status is Status.CONVERGED or self._outran(again)))
-        if (in_direction or in_f) and (further or status is None):
-            cause = Cause.CANCELLATION if in_direction else Cause.ROUNDING_IN_F
-            seen_all = [in_direction] if in_direction else in_f
-            return Finding(cause, (*seen_all, *told), confirmed=further)
+        if not further and (seen := symptoms.drift(run)):
+            if status is None:
+                return Finding(Cause.UNBOUNDED, (seen, *told), confirmed=False)
+            self._remarks.append(seen)
+        if further or status is None:
+            if in_direction:
+                return Finding(Cause.CANCELLATION, (in_direction, *told), confirmed=further)
+            # Any failed search ends on steps too short to measure, so alone that shows nothing.
+            blind = further and self._status not in (Status.MAXITER, *_CHOSEN_STOPS)
+            if blind and (seen := symptoms.blind_steps(self.losses, run, early=False)):
+                in_f = in_f or [seen]
+            if in_f:
+                return Finding(Cause.ROUNDING_IN_F, (*in_f, *told), confirmed=further)
         if status is Status.CONVERGED and self._status not in _CHOSEN_STOPS:
             calm = "No single shadowed step loses enough digits to explain the failure."
             return Finding(Cause.ACCUMULATED_ROUNDING, (calm, *told))
+        self._remarks += [f"Besides: {sign}" for sign in (spoiled, *in_f[:1]) if sign]
         return self._the_method(told, confirmed=status is not None)
+
+    def _repeat(self, suspect: bool) -> Rerun | None:
+        """From x0. If that would take too long, and rounding is suspected, from the last point."""
+        if not self._objective.long:
+            return None
+        needed = self._seconds_per_step * self._run.result.nit
+        start = self._run.frames[-1 if suspect and needed > self._clock.left else 0].row
+        return rerun(self._objective, self._run, start, self._options, self._clock)
 
     def _outran(self, again: Rerun) -> bool:
         """Did it get past the point where float64 failed, whatever became of it later?"""
         history = self._run.history
-        if again.least_gradient < min(size for _, size in history) / 100:
+        if self._status is Status.MAXITER:  # two slow runs can drift far apart by chance
+            return again.least_gradient < min(size for _, size in history) / 1000
+        if again.least_gradient < min(size for _, size in history) / 10:
             return True
         lower = bool(again.history) and again.history[-1][0] < min(f for f, _ in history)
-        went_on = again.status in (Status.MAXITER, None) and again.nit > 2 * len(history)
+        went_on = (
+            again.status in (Status.MAXITER, None) and again.nit > 2 * len(history) - again.start
+        )
         return lower and went_on
 
     def _the_method(self, told: tuple[str, ...], confirmed: bool) -> Finding:
@@ -172,73 +200,18 @@ class Inquiry:
             evidence.append("The gradient agrees with f, and no loss of digits was found to blame.")
         return Finding(Cause.METHOD, (*evidence, *told), advice, confirmed)
 
-    def _spoiled_directions(self) -> str | None:
-        lost = [loss.direction for loss in self.losses if loss.direction is not None]
-        spoiled = sum(digits >= _SPOILED for digits in lost)
-        if spoiled < max(3, len(lost) / 4):
-            return None
-        return (
-            f"From exact inputs, the formula loses {_SPOILED} or more of its 16 digits in "
-            f"{spoiled} of the {len(lost)} directions compared."
-        )
-
-    def _fatal_direction(self) -> str | None:
-        """A run with no guards can end on one bad direction."""
-        for loss in reversed(self.losses[-2:] if self._status is not Status.MAXITER else []):
-            if changed := [decision for decision in loss.decisions if decision.on_direction]:
-                test = changed[0]
-                return (
-                    f"At k = {loss.k}, from the same inputs, {test.test}: {test.float64} in "
-                    f"float64, {test.precise} at high precision."
-                )
-            if (loss.direction or 0) >= _RUINED:
-                return f"From exact inputs, d_{loss.k} loses {loss.direction:.0f} of its 16 digits."
-        return None
-
-    def _drowned(self) -> list[str]:
+    def _rough_values(self) -> list[str]:
         """Signs that the values of f and g were too rough for the last steps."""
-        objective, run, tail = self._objective, self._run, self.losses[-TAIL:]
-        seen = [probes.coarse_grid(objective, run)]
-        if not objective.long:
-            return list(filter(None, [*seen, probes.unresolved_fall(objective, run)]))
-        for name, what in (("g", "the gradient"), ("decrease", "the change in f"), ("f", "f")):
-            worst = max(tail, key=lambda loss: getattr(loss, name) or 0)
-            # A guarded search lets slopes stand in for f, and f itself may be near 0.
-            coped = name != "g" and self._status is Status.MAXITER and self._settings.guarded
-            if (getattr(worst, name) or 0) >= _RUINED and not (coped and not self._limping()):
-                lost = getattr(worst, name)
-                seen.append(f"At k = {worst.k}, {what} has lost {lost:.0f} of its 16 digits.")
-        if any("finite" in decision.test for loss in tail for decision in loss.decisions):
-            seen.append("float64 gives an infinity or a NaN where the true f and g are moderate.")
+        objective, run, losses = self._objective, self._run, self.losses
+        seen = [
+            symptoms.ruined_at_the_end(losses, "g", "the gradient"),
+            symptoms.overflow(losses),
+            probes.coarse_grid(objective, run),
+        ]
+        # A guarded search lets slopes stand in for f. If it keeps succeeding, f is good enough.
+        failures = run.result.guards.get(Guard.SEARCH_FAILED, 0)
+        coping = self._settings.guarded and failures <= run.result.nit / 10
+        if not (coping and self._status is Status.MAXITER):
+            taken = symptoms.ruined_at_the_end(losses[:-1], "decrease", "the change in f")
+            seen.append(taken or probes.unresolved_fall(objective, run))
         return list(filter(None, seen))
-
-    def _limping(self) -> bool:
-        return self._run.result.guards.get("search-failed", 0) > self._run.result.nit / 10
-
-
-# The algorithm itself chose to stop, so another path that happens to converge does not clear it.
-_CHOSEN_STOPS = (Status.UPHILL, Status.UNDEFINED, Status.SMALL_CHANGE)
-
-
-def _told(found: list[Mismatch]) -> tuple[str, ...]:
-    first = found[0]
-    lines = [
-        f"g[{first.component}] (counting from 0) is {first.given:.10g} {first.where}, but the "
-        f"slope of f is {first.true:.10g}{_hint(found)}."
-    ]
-    if len(found) > 1:
-        others = ", ".join(f"g[{m.component}]" for m in found[1:MOST_NAMED])
-        lines.append(f"Also wrong there: {others}{' and more' * (len(found) > MOST_NAMED)}.")
-    return tuple(lines)
-
-
-def _hint(found: list[Mismatch]) -> str:
-    if not all(mismatch.true and mismatch.given for mismatch in found):
-        return ""
-    ratios = [mismatch.given / mismatch.true for mismatch in found]
-    simple = round(ratios[0] * 12) / 12
-    if simple in (0, 1) or any(abs(ratio / simple - 1) > 1e-6 for ratio in ratios):
-        return ""
-    return (
-        ": the sign is wrong" if simple == -1 else f": it is {simple:.4g} times what it should be"
-    )

@@ -32,13 +32,14 @@ class Mismatch:
     relative: float
 
 
-def mismatches(objective: Objective, x: Any, where: str, clock: Clock) -> list[Mismatch]:
+def mismatches(objective: Objective, x: Any, x0: Any, where: str, clock: Clock) -> list[Mismatch]:
     """The first few wrong components at x, if there are any."""
     at, rough = objective.best(x), objective.in_float64(x)
     if at is None or rough is None:
         return []
-    coarse = _Differences(Objective(objective.short, None), x, rough)
-    fine = _Differences(objective, x, at) if objective.long else coarse
+    lengths = np.maximum(scales(x), np.minimum(scales(x0), 1))  # x may have gone to 0
+    coarse = _Differences(Objective(objective.short, None), x, lengths, rough, rough)
+    fine = _Differences(objective, x, lengths, at, rough) if objective.long else coarse
     if objective.long and not fine.differs(0, len(x)):
         return []
     # In a long vector, float64 finds a gross error far sooner; each is then confirmed.
@@ -55,13 +56,37 @@ def mismatches(objective: Objective, x: Any, where: str, clock: Clock) -> list[M
     return found
 
 
+def describe(found: list[Mismatch]) -> tuple[str, ...]:
+    first = found[0]
+    lines = [
+        f"g[{first.component}] (counting from 0) is {first.given:.8g} {first.where}, but the "
+        f"slope of f is {first.true:.8g}{_hint(found)}."
+    ]
+    if len(found) > 1:
+        others = ", ".join(f"g[{m.component}]" for m in found[1:MOST_NAMED])
+        lines.append(f"Also wrong there: {others}{' and more' * (len(found) > MOST_NAMED)}.")
+    return tuple(lines)
+
+
+def _hint(found: list[Mismatch]) -> str:
+    if not all(mismatch.true and mismatch.given for mismatch in found):
+        return ""
+    ratios = [mismatch.given / mismatch.true for mismatch in found]
+    simple = round(ratios[0] * 12) / 12 if abs(ratios[0]) < 1e9 else 0
+    if simple in (0, 1) or any(abs(ratio / simple - 1) > 1e-6 for ratio in ratios):
+        return ""
+    return ": the sign is wrong" if simple == -1 else f": {simple:.4g} times the true value"
+
+
 class _Differences:
     """Slopes of f at x, along random weights on a range of the variables."""
 
-    def __init__(self, objective: Objective, x: Any, at: Value) -> None:
+    def __init__(self, objective: Objective, x: Any, lengths: Any, at: Value, rough: Value) -> None:
         self._objective, self._x, (self._f, self._g) = objective, objective.lift(x), at
         random = np.random.default_rng(0)
-        self._weights = scales(x) * random.uniform(0.5, 1, len(x)) * random.choice((-1, 1), len(x))
+        # An error no larger than the gradient's rounding, that of its constants too, is rounding.
+        self._rounding = np.abs(np.array(self._g, dtype=float) - rough[1])
+        self._weights = lengths * random.uniform(0.5, 1, len(x)) * random.choice((-1, 1), len(x))
         # Near a minimum g is small because its terms cancel. This is the size of those terms.
         self._size = np.abs(np.array(self._g, dtype=float))
         for step in (1e-3, -1e-3):
@@ -81,7 +106,8 @@ class _Differences:
         weights = self._weights[low:high]
         slope, doubt = self._slope(low, high)
         share = _CONSTANTS if self._objective.long else _FLOAT64_DIFFERENCES
-        allowed = 10 * doubt + share * math.hypot(*(weights * self._size[low:high]))
+        floor = share * self._size[low:high] + 10 * self._rounding[low:high]
+        allowed = 10 * doubt + math.hypot(*(weights * floor))
         return bool(abs(slope - self._g[low:high] @ weights) > allowed)
 
     def mismatch(self, i: int, where: str) -> Mismatch | None:
@@ -117,13 +143,14 @@ class _Differences:
         return best
 
     def _central(self, low: int, high: int, h: Any) -> tuple[Any, Any]:
-        """The central difference, and half the gap between the two one-sided ones."""
-        values = []
+        """The central difference, and how far f and g are from straight over its interval."""
+        values, weights = [], self._objective.lift(self._weights[low:high])
         for sign in (1, -1):
             z = self._x.copy()
-            z[low:high] += self._objective.lift(self._weights[low:high]) * (sign * h)
+            z[low:high] += weights * (sign * h)
             if (value := self._objective.best(z)) is None:
                 return math.nan, math.inf
-            values.append(value[0])
-        ahead, behind = values
-        return (ahead - behind) / (2 * h), abs(ahead + behind - 2 * self._f) / (2 * h)
+            values.append(value)
+        (ahead, g_ahead), (behind, g_behind) = values
+        bend = abs((g_ahead + g_behind - self._g * 2)[low:high] @ weights)
+        return (ahead - behind) / (2 * h), abs(ahead + behind - 2 * self._f) / (2 * h) + bend

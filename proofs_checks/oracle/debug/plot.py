@@ -35,7 +35,7 @@ def plot(report: Report, path: str | os.PathLike[str]) -> None:
     figure = Figure(figsize=(8, 6), dpi=120, layout="constrained")
     above, below = figure.subplots(2, 1, sharex=True)
     title = f"{report.result.method} on {report.problem}: {report.headline}"
-    figure.suptitle(title, parse_math=False, wrap=True)
+    figure.suptitle(title.replace("$", r"\$"), wrap=True)
     _gradients(above, report)
     _losses(below, report)
     if first := report.first_decision:
@@ -50,11 +50,13 @@ def plot(report: Report, path: str | os.PathLike[str]) -> None:
 
 
 def _gradients(axes: Any, report: Report) -> None:
-    runs = [("float64", report.history, "-", "black")]
+    runs = [("float64", 0, report.history, "-", "black")]
     if report.rerun:
-        runs.append((f"{report.digits} digits", report.rerun.history, "--", "#d55e00"))
-    for label, history, style, colour in runs:
-        points = [(k, size) for k, (_, size) in enumerate(history) if 1e-300 < size < 1e300]
+        runs.append(
+            (f"{report.digits} digits", report.rerun.start, report.rerun.history, "--", "#d55e00")
+        )
+    for label, start, history, style, colour in runs:
+        points = [(k, size) for k, (_, size) in enumerate(history, start) if 1e-300 < size < 1e300]
         if points:
             marker = "." if len(points) < 60 else None
             axes.semilogy(

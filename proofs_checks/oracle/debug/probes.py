@@ -42,7 +42,8 @@ def _rays(run: Watched) -> Iterator[Any]:
             unit = move / largest(move)
             yield unit * length
             # The run only wavers about the floor of a valley, which a rounded slope may hit.
-            yield np.round(unit * 60) * 2.0 ** np.round(np.log2(length / 60))
+            for steps in (1, 60):
+                yield np.round(unit * steps) * 2.0 ** np.round(np.log2(length / steps))
 
 
 def _fall_along(objective: Objective, x: Any, ray: Any) -> str | None:
@@ -51,11 +52,9 @@ def _fall_along(objective: Objective, x: Any, ray: Any) -> str | None:
     for decade in _DECADES:
         value = objective.best(start + along * 10.0**decade)
         if value is None:  # in float64, a fall this steep ends in overflow
-            steep = not objective.long and len(values) > 1 and values[-1] < -1e100
-            return (
-                f"Along the run's line f falls to {shown(values[-1])}, then overflows." * steep
-                or None
-            )
+            if objective.long or len(values) < 2 or values[-1] > -1e100:
+                return None
+            return f"Along the run's line f falls to {shown(values[-1])}, then overflows."
         if values and value[0] >= values[-1]:
             return None
         values.append(value[0])
@@ -66,9 +65,7 @@ def _fall_along(objective: Objective, x: Any, ray: Any) -> str | None:
         if values[-2] - values[-1] < values[-3] - values[-2]:
             return None
     reach = shown(largest(ray) * mp.mpf(10) ** decade)
-    return (
-        f"Along the run's line f keeps falling: it is {shown(values[-1])} at a distance of {reach}."
-    )
+    return f"Along the run's line f keeps falling: to {shown(values[-1])} at distance {reach}."
 
 
 def pole(objective: Objective, run: Watched) -> str | None:

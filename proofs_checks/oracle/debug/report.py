@@ -101,7 +101,7 @@ class Report:
             "limits": self.limits,
             "mismatches": [asdict(mismatch) for mismatch in self.mismatches],
             "float64": {"status": result.status.value, "nit": result.nit, "fun": result.fun},
-            "rerun": again and {"status": again.status or "out-of-time", "nit": again.nit},
+            "rerun": again and {"start": again.start, "status": again.status, "nit": again.nit},
             "first_decision": first and asdict(first),
             "steps": [
                 {

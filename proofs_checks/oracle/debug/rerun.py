@@ -10,7 +10,7 @@ from mpmath import mp
 
 from .... import reference
 from ....spec.records import Iterate, Status
-from ....spec.settings import Settings
+from ....spec.settings import resolve
 from .objective import Clock, Objective, largest
 from .probes import shown
 from .watching import Watched
@@ -18,9 +18,13 @@ from .watching import Watched
 
 @dataclass(frozen=True)
 class Rerun:
-    """`status` is None if time ran out. `history` has f and max abs g at every iterate."""
+    """A run from the float64 run's iterate `start`. `status` is None if time ran out.
+
+    `history` has f and max abs g at each of its iterates.
+    """
 
     digits: int
+    start: int
     status: Status | None
     history: list[tuple[float, float]]
 
@@ -34,12 +38,13 @@ class Rerun:
 
     @property
     def sentence(self) -> str:
-        head, size = f"At {self.digits} digits the same run", shown(self.least_gradient)
+        which = f"a run from x_{self.start}" if self.start else "the same run"
+        head, size = f"At {self.digits} digits {which}", shown(self.least_gradient)
         if self.status is None:
-            return f"{head} had made {self.nit} iterations when its time ran out."
+            return f"{head} was out of time after {self.nit} iterations, with max abs g {size}."
         if self.status is Status.CONVERGED:
             return f"{head} brings max abs g down to {size} in {self.nit} iterations."
-        return f"{head} ends as {self.status} at k = {self.nit}, with max abs g {size} at best."
+        return f"{head} fails too ({self.status}, {self.nit} iterations, max abs g {size})."
 
 
 class _OutOfTime(Exception):
@@ -47,7 +52,7 @@ class _OutOfTime(Exception):
 
 
 def rerun(
-    objective: Objective, run: Watched, settings: Settings, options: Mapping[str, Any], clock: Clock
+    objective: Objective, run: Watched, start: Iterate, options: Mapping[str, Any], clock: Clock
 ) -> Rerun:
     history: list[tuple[float, float]] = []
 
@@ -61,10 +66,10 @@ def rerun(
 
     # A gtol of 0 is beyond any precision. To go a million times further than float64 is enough.
     reached = min(size for _, size in run.history)
-    gtol = settings.gtol or Fraction(reached / 1e6 if math.isfinite(reached) else 0)
+    gtol = resolve(**options).gtol or Fraction(reached / 1e6 if math.isfinite(reached) else 0)
     changed = {"digits": mp.dps, "gtol": gtol, "trace": note}
     try:
-        status = reference.minimize(fg, run.frames[0].row.x, **{**options, **changed}).status
+        status = reference.minimize(fg, start.x, **{**options, **changed}).status
     except _OutOfTime:
-        return Rerun(mp.dps, None, history)
-    return Rerun(mp.dps, status, history)
+        return Rerun(mp.dps, start.k, None, history)
+    return Rerun(mp.dps, start.k, status, history)

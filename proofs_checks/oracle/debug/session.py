@@ -86,8 +86,8 @@ def _read(problem: Any, x0: Any, args: Any, n: int | None, jac: Any) -> tuple[st
         fg, name = with_gradient(problem, jac, args), getattr(problem, "__name__", "the function")
         if x0 is None:
             raise InputError("a function needs a start point x0")
-    elif problem.provenance == "user":
-        fg, name = problem._objective_at(None), problem.name
+    elif problem.function:
+        fg, name = problem.function, problem.name
     else:
         objective = Objective(problem.fg_fixed, problem.fg_fixed)
         return problem.name, objective, _start(problem.x0 if x0 is None else x0)

@@ -141,7 +141,7 @@ class _Repeater:
     def _search(self, frame: Frame, here: Value) -> float | None:
         """Repeat the tests of the line search at its trial points, with s = z - x for alpha d."""
         row, rho, lost = frame.row, float(self._settings.rho), None
-        x = to_long(row.x)
+        x, best = to_long(row.x), mp.inf
         for z in frame.trials:
             rough, precise = self._objective.in_float64(z), self._objective.precisely(z)
             if precise and max(abs(precise[0]), largest(precise[1])) < _LARGEST:
@@ -157,8 +157,10 @@ class _Repeater:
             if self._settings.line_search in ("wolfe", "strong-wolfe", "andrei", "hager-zhang"):
                 ends = rough[1] @ s_rough, mp.fdot(precise[1], s)
                 self._compare("the slope test holds", *map(self._is_flat, ends, slopes))
-            if lost is None or row.alpha is None or (z == row.d * row.alpha + row.x).all():
-                lost = digits_lost(abs(changes[1] - changes[0]), abs(changes[1]))
+            # The step that was taken; after a failed search, the best that was tried.
+            taken = row.alpha is not None and (z == row.d * row.alpha + row.x).all()
+            if (rank := -mp.inf if taken else changes[1]) < best:
+                best, lost = rank, digits_lost(abs(changes[1] - changes[0]), abs(changes[1]))
         return lost
 
     def _is_flat(self, slope: Any, first: Any) -> bool:

@@ -17,7 +17,8 @@ from .document import VERSION
 MAX_CHARACTERS = 50_000_000  # the answers to every case take under a million
 
 ID = re.compile(r"(?P<group>\S+)/(?P<number>[0-9]{1,6})")
-_STARTS_WITH_ID = re.compile(r"""[\s,;"']*[^\s,;"/]*[a-z][^\s,;"]*/[0-9]+(?![\w/.])""", re.I)
+_STARTS_WITH_ID = re.compile(r"""[\s,;"']*[a-z][^\s,;"]{0,200}/[0-9]+(?![\w/.])""", re.I)
+_COMMENT = re.compile(r"^[ \t]*(?:#|//|```).*", re.MULTILINE)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 # printf's nan and inf are not JSON, but they are what a C program gives for "undefined".
 _BARE_NOT_FINITE = re.compile(r"(?<=[\[,\s])[+-]?(?:nan(?:\(ind\))?|inf)(?=\s*[,\]])", re.I)
@@ -40,6 +41,7 @@ def read_answers(path: str | os.PathLike[str]) -> list[Answer]:
             raise InputError(f"it is longer than the limit of {MAX_CHARACTERS} characters")
         if "\0" in text:
             raise InputError("it holds binary data; answers are JSON or a text table")
+        text = _COMMENT.sub("", text)
         is_json = text.lstrip().startswith(("{", "["))
         answers = list(_from_json(text) if is_json else _from_table(text))
         if not answers:
@@ -133,34 +135,56 @@ def _from_record(record: Any, where: str) -> Answer:
 
 
 def _from_table(text: str) -> Iterator[Answer]:
-    """Lines before the first answer are titles; after it only they and comments may recur."""
+    """Lines before the first answer are titles; after it only they may recur."""
     titles: set[str] = set()
-    started = False
+    header, started = None, False
     for number, line in enumerate(text.split("\n"), 1):
-        bare = line.strip().strip(",;\"' \t")
-        if not bare or bare.startswith("#") or bare in titles:
+        bare, where = line.strip().strip(",;\"' \t"), f"line {number}"
+        if not bare or bare in titles:
             continue
-        if not started and not _STARTS_WITH_ID.match(line):
+        if not (started or header or _STARTS_WITH_ID.match(line)):
             titles.add(bare)
+            header = _header(line, where)
             continue
         started = True
-        cells = _cells(line, f"line {number}")
-        if "" in cells:
-            raise InputError(f"line {number}: entry {cells.index('')} of d is blank")
-        yield _answer(cells[0], cells[1:], f"line {number}", decimal_comma=True)
+        cells = _in_columns(line, where, *header) if header else _cells(line, where)
+        while len(cells) > 1 and not cells[-1]:  # a spreadsheet pads the short rows
+            cells.pop()
+        if "" in cells[1:]:
+            raise InputError(f"{where}: entry {cells.index('', 1)} of d is blank")
+        yield _answer(cells[0], cells[1:], where, decimal_comma=True)
+
+
+def _header(line: str, where: str) -> tuple[str, list[int]] | None:
+    """If the line names the columns id, d1, d2...: its separator, and where those stand."""
+    for separator in ",;\t":
+        names = [name.lower() for name in _split(line, separator, where)]
+        found = (re.fullmatch(r"d_?([0-9]{1,6})", name) for name in names)
+        entries = sorted((int(match[1]), i) for i, match in enumerate(found) if match)
+        if "id" in names and entries:
+            columns = [names.index("id"), *(i for _, i in entries)]
+            return None if columns == list(range(len(names))) else (separator, columns)
+    return None
+
+
+def _in_columns(line: str, where: str, separator: str, columns: list[int]) -> list[str]:
+    cells = _split(line, separator, where)
+    return [cells[i] if i < len(cells) else "" for i in columns]
 
 
 def _cells(line: str, where: str) -> list[str]:
     """Split on what follows the id. A comma that is left in a cell is a decimal comma."""
-    after_id = re.match(r"""[\s,;]*[^\s,;]+[^\S\t]*([,;\t]?)""", line)
-    separator = after_id[1] if after_id else ""
-    if not separator:
-        cells = [cell.strip("\"'[]").rstrip(",") for cell in line.split()]
-        return [cell for cell in cells if cell]
+    line = line.lstrip(" \t,;")
+    after_id = re.match(r"[^\s,;]+[^\S\t]*([,;\t]?)", line)
+    if after_id and after_id[1]:
+        return _split(line, after_id[1], where)
+    cells = [cell.rstrip(",").strip("\"'[]") for cell in line.split()]
+    return [cell for cell in cells if cell] or [line]
+
+
+def _split(line: str, separator: str, where: str) -> list[str]:
     try:
-        cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True))
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
         raise InputError(f"{where}: {error}") from None
-    cells = [cell.strip().strip("'") for cell in cells]
-    filled = [i for i, cell in enumerate(cells) if cell]  # a spreadsheet pads the short rows
-    return cells[filled[0] : filled[-1] + 1]
+    return [cell.strip().strip("'") for cell in cells]

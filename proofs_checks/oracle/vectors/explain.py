@@ -3,10 +3,12 @@
 from decimal import Decimal
 from typing import Any
 
+from ..checker import diagnose_steps
 from .marking import FEWEST_DIGITS, Mark, Marks, mark_case, printed_digits
 from .states import FLAGS
 from .suite import all_groups
 
+_LOOSE = Decimal("5e-15")  # answers may have been printed with 15 digits
 _SHOWN = 6  # entries of a vector
 
 
@@ -39,7 +41,7 @@ def diagnosis(marks: Marks) -> str:
     wrong = marks.having("wrong")
     if not wrong:
         return ""
-    for explain in (_too_few_digits, _restarts, _another_method, _pattern):
+    for explain in (_too_few_digits, _restarts, _another_method, _one_change, _pattern):
         if cause := explain(marks, wrong):
             return cause
     return ""
@@ -47,9 +49,9 @@ def diagnosis(marks: Marks) -> str:
 
 def _too_few_digits(marks: Marks, wrong: list[Mark]) -> str:
     digits = printed_digits(mark.found for mark in marks.marks)
-    if digits < FEWEST_DIGITS[marks.group.precision]:
-        if all(_right(mark, Decimal(5).scaleb(-digits)) for mark in wrong):
-            return f"The answers are right to the {digits} digits printed. Print 17 (%.17g)."
+    few = digits < FEWEST_DIGITS[marks.group.precision]
+    if few and all(_right(mark, Decimal(5).scaleb(-digits)) for mark in wrong):
+        return f"The answers are right to the {digits} digits printed. Print 17 (%.17g)."
     usual = [mark for mark in wrong if not {"scaled", "nearly-dependent"} & {*mark.case.flags}]
     single = len(usual) > len(marks.marks) / 4 and all(_right(m, Decimal("1e-4")) for m in usual)
     if single and marks.group.precision == "float64":
@@ -73,7 +75,7 @@ def _restarts(marks: Marks, wrong: list[Mark]) -> str:
 def _another_method(marks: Marks, wrong: list[Mark]) -> str:
     """The steps are the same for every method, so the answers can be marked as any other's."""
     answered = [mark for mark in marks.marks if mark.verdict != "missing"]
-    fits = []
+    fits: list[str] = []
     for group in all_groups(marks.group.precision):
         if fits and group.method.memory and not marks.group.method.memory:
             continue  # with no memory, beale is hs
@@ -88,7 +90,19 @@ def _another_method(marks: Marks, wrong: list[Mark]) -> str:
     return f"The answers are those of {' or '.join(fits)}." if fits else ""
 
 
-_LOOSE = Decimal("5e-15")
+def _one_change(marks: Marks, wrong: list[Mark]) -> str:
+    """A flipped sign, a dropped term and the like, from the plainest cases."""
+    plain = [m for m in marks.marks if m.case.flags == ("inexact",) and m.verdict != "missing"]
+    if any(mark.error is None for mark in plain):
+        return ""
+    steps = [
+        dict(zip(("g_old", "g", "d", "alpha"), mark.case.state, strict=True))
+        | {"found": mark.found, **mark.case.state.extras}
+        for mark in plain
+    ]
+    group = marks.group
+    options = {"precision": group.precision, "input_error": _LOOSE, **group.parameters}
+    return (diagnose_steps(group.method, steps, **options) if steps else None) or ""
 
 
 def _pattern(marks: Marks, wrong: list[Mark]) -> str:

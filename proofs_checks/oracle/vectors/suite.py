@@ -103,15 +103,9 @@ class Group:
         if exact is None:
             return Case(label, (*flags, "undefined"), state, ())
         still = bool((state.g == state.g_old).all())  # then y is 0 however it is computed
-        found = bound(
-            self.method,
-            *state,
-            precision=self.precision,
-            explicit_y=still,
-            limited_range=not still,
-            **state.extras,
-            **self.parameters,
-        )
+        options: dict[str, Any] = {"precision": self.precision, **state.extras, **self.parameters}
+        options |= {"explicit_y": still, "limited_range": not still}
+        found = bound(self.method, state.g_old, state.g, state.d, state.alpha, **options)
         if found.unbounded or found.exact is None:
             return None
         branch, d = exact
@@ -192,5 +186,5 @@ def all_groups(precision: Any = "float64") -> list[Group]:
     return [
         Group.of(name, parameters, precision)
         for name in METHODS
-        for parameters in ({}, *_OTHER_PARAMETERS.get(name, ()))
+        for parameters in (dict[str, str](), *_OTHER_PARAMETERS.get(name, ()))
     ]

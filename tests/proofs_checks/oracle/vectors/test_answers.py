@@ -56,6 +56,11 @@ FORMS = {
     ),
     "json-by-id": lambda: json.dumps(answers()),
     "json-lines": lambda: "\n".join(map(json.dumps, records())),
+    "json-with-comment": lambda: "// from our solver\n" + json.dumps(records()),
+    "named-columns": lambda: (
+        f"seconds,id,{','.join(f'd{i}' for i in range(1, 38))}\n"
+        + lines(",").replace("hs/", "0.1,hs/")
+    ),
     "spaces": lines,
     "csv": lambda: "My answers\n\nid,d1,d2\n" + lines(", "),
     "tabs-in-utf-16": lambda: lines("\t").replace("\n", "\r\n").encode("utf-16"),
