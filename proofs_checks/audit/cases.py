@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ...reference.step import Step
-from ..prover.certificate import Case, Outcome
+from ..prover import recheck
+from ..prover.certificate import Case, Contradiction, Fact, Outcome
 from ..prover.contradict import Refuter
 from ..prover.proof import conjunction, countdown
 from ..prover.real import Doubt
@@ -14,20 +15,28 @@ from .subject import Subject
 
 
 def open_cases(
-    subject: Subject, code: Callable[[Step[Any]], Any], outcome: Outcome, part: float
-) -> list[tuple[Space, Case]] | None:
-    """The cases with that outcome that were not shown impossible, or None if time ran out."""
+    subject: Subject, code: Callable[[Step[Any]], Any], outcome: Outcome
+) -> list[tuple[Refuter, Case]] | None:
+    """The cases with that outcome that were not shown impossible, or None if it cannot be run."""
     found, assume = [], conjunction(subject.setting.holds)
-    with subject.clock.enforce(part):
-        tick = countdown(subject.clock.left)
-        try:
-            for situation in subject.situations:
-                space = Space(memory=situation == "memory", values=situation == "values")
-                refuter = Refuter(space, tick)
-                for case in explore(space, assume, lambda step, _: code(step), tick):
-                    if case.outcome is outcome and not refuter.contradiction(case.facts, rounds=1):
-                        found.append((space, case))
-        except Doubt:
-            return None
-        return found
-    return None
+    tick = countdown(subject.clock.left)
+    try:
+        for situation in subject.situations:
+            space = Space(memory=situation == "memory", values=situation == "values")
+            refuter = Refuter(space, tick)
+            cases = list(explore(space, assume, lambda step, _: code(step), tick))
+            recheck.check_coverage([case.forks for case in cases])
+            for case in cases:
+                if case.outcome is outcome and not impossible(refuter, case.facts):
+                    found.append((refuter, case))
+    except (Doubt, recheck.InvalidCertificate):
+        return None
+    return found
+
+
+def impossible(refuter: Refuter, facts: tuple[Fact, ...]) -> Contradiction | None:
+    """A rechecked contradiction, if a short search finds one."""
+    found = refuter.contradiction(facts, rounds=1)
+    if found is not None:
+        recheck.check_contradiction(found, facts)
+    return found

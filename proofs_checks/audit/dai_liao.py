@@ -1,22 +1,24 @@
 """The Dai-Liao condition, with t as a formula."""
 
+import contextlib
 import math
 import random
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from ...reference.step import Step
 from ...reference.vector import Vector
-from ..prover import Enclosure, signs
-from ..prover.certificate import Outcome
+from ..prover import Enclosure, printing, signs
+from ..prover.certificate import Case, Fact, Outcome
 from ..prover.polynomials import Poly
 from ..prover.real import Doubt
 from ..prover.space import Space
 from ..prover.symbolic import Symbolic
 from . import families, hunt, wording
-from .cases import open_cases
+from .cases import impossible, open_cases
 from .report import Finding
 from .subject import Attempt, Subject, altered
 from .survey import Survey, Trial
@@ -50,9 +52,14 @@ def findings(survey: Survey) -> Iterator[Finding]:
     if attempt and subject.setting.exact:
         yield wording.proved(_ID, "y.d+ = 0 = g.s, so any t will do", attempt)
         return
-    formulas = _formulas(subject) if attempt else None
-    if formulas and not any(formulas.values()):
-        text = f"t = {' or '.join(formulas)}" + (", by branch" if len(formulas) > 1 else "")
+    formulas = None
+    if attempt:
+        with subject.clock.enforce(0.6), contextlib.suppress(Doubt):
+            formulas = _formulas(subject)
+    if formulas:
+        text = f"t = {'; or '.join(formulas)}" + (", by branch" if len(formulas) > 1 else "")
+        notes = "".join(f"\nt = {t} has no pole: {why}" for t, why in formulas.items())
+        attempt = replace(attempt, certificate=attempt.certificate + notes)
         yield wording.proved(_ID, text, attempt, t=list(formulas))
         return
     if limit := families.vanishing(survey, _inverse_of_t, _towards_exact(survey)):
@@ -96,22 +103,41 @@ def _towards_exact(survey: Survey) -> Iterator[families.Family]:
             yield families.stretched(point, {("g", 0): -1})
 
 
-def _formulas(subject: Subject) -> dict[str, bool] | None:
-    """t in each branch, with whether it may have a pole."""
+def _formulas(subject: Subject) -> dict[str, str] | None:
+    """t in each branch, with why it has no pole; or None if one may have."""
 
     def t(step: Step[Any]) -> Any:
         # The symbolic d plays the part of s, in which the literature writes t.
         other = altered(step, d=step.d / step.alpha)
         return -(step.y @ subject(other)) / (step.g @ step.d)
 
-    cases = open_cases(subject, t, Outcome.RETURNS, 0.6)
-    if cases is None:
-        return None
-    formulas: dict[str, bool] = {}
-    for space, case in cases:
-        text = re.sub(r"(?<=[.|])d\b|\bd(?=\.)", "s", repr(case.value))
-        formulas[text] = formulas.get(text, False) or _may_have_pole(space, case.value)
+    formulas: dict[str, str] = {}
+    for refuter, case in open_cases(subject, t, Outcome.RETURNS) or ():
+        why = "no denominator of it vanishes with g.s."
+        if _may_have_pole(refuter.space, case.value):
+            found = impossible(refuter, _closure_at_exact(refuter.space, case))
+            if found is None:
+                return None
+            lines = printing.contradiction(refuter.space, found, "  ")
+            why = "\n".join(["no step with g.s = 0 is a limit of steps in its branch.", *lines])
+        formulas[_with_s(repr(case.value))] = _with_s(why)
     return formulas
+
+
+def _with_s(text: str) -> str:
+    return re.sub(r"(?<=[.|])d\b|\bd(?=\.\w)", "s", text)
+
+
+def _closure_at_exact(space: Space, case: Case) -> tuple[Fact, ...]:
+    """What holds at a limit of the case's steps, if it meets the hypotheses and g.s = 0."""
+    closed = (
+        fact
+        if fact.source == "assumed" or fact in space.axioms
+        else fact._replace(signs=fact.signs | signs.ZERO)
+        for fact in case.facts
+    )
+    exact = Fact(space.variable("g.d"), signs.ZERO, "assumed")
+    return exact, *(fact for fact in closed if fact.signs != signs.ANY)
 
 
 def _may_have_pole(space: Space, t: Symbolic) -> bool:

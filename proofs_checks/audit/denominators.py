@@ -28,7 +28,7 @@ def findings(survey: Survey) -> Iterator[Finding]:
         with survey.clock.share(0.6):
             found = hunt.harder(survey, _undefined)
     places = _places(subject)
-    listed = f"It has no value where {'; or '.join(places)}. " if places else ""
+    listed = f"Not ruled out: {'; '.join(places)}. " if places else ""
     if found is not None:
         at = f" ({found.where})" if found.where else ""
         text = f"{listed}d+ has no value at this step{at}"
@@ -40,6 +40,8 @@ def findings(survey: Survey) -> Iterator[Finding]:
 
 def _places(subject: Subject) -> list[str]:
     """The last condition of each case without a value that was not shown to be impossible."""
-    cases = open_cases(subject, subject, Outcome.UNDEFINED, 0.7) or []
-    texts = (printing.show_fact(space, case.forks[-1]) for space, case in cases)
+    cases = None
+    with subject.clock.enforce(0.7):
+        cases = open_cases(subject, subject, Outcome.UNDEFINED)
+    texts = (printing.show_fact(refuter.space, case.forks[-1]) for refuter, case in cases or ())
     return [text for text in dict.fromkeys(texts) if len(text) < 200]

@@ -9,6 +9,7 @@ from ...reference.step import Step
 from ...reference.vector import Vector
 from ..prover import Enclosure
 from . import families, hunt, points, wording
+from .minimise import lowest
 from .report import Finding
 from .subject import Attempt, Subject
 from .survey import Survey, Trial
@@ -40,7 +41,7 @@ def findings(survey: Survey) -> Iterator[Finding]:
         yield from _both_proved(exactly)
         return
     with survey.clock.share(0.3):
-        minima = hunt.lowest(survey, _measure, 1000)
+        minima = lowest(survey, _measure, 700)
     ends = [trial for _, trial in minima]
     found = hunt.witness(survey, _uphill, ends) or hunt.witness(survey, _not_downhill, ends)
     if found:

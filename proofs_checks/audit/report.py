@@ -10,12 +10,12 @@ Verdict = Literal["proved", "refuted", "observed", "untestable"]
 STATEMENTS = {
     "sufficient-descent": "g.d+ <= -c g.g for some c > 0",
     "descent": "g.d+ < 0",
-    "dai-liao": "y.d+ = -t g.s, with t >= 0 and no pole of t at g.s = 0",
-    "quadratic-conjugacy": "with exact steps on a convex quadratic, all directions are conjugate",
-    "finite-termination": "with exact steps on a convex quadratic, g = 0 after at most n steps",
-    "scale-invariance": "scaling f by c > 0 (so g and d by c, alpha by 1/c) does not turn d+",
-    "well-defined": "no denominator vanishes, so d+ always has a value",
-    "known-method": "d+ is a positive multiple of the direction of a built-in method",
+    "dai-liao": "y.d+ = -t g.s, with t >= 0 and no pole at g.s = 0",
+    "quadratic-conjugacy": "exact steps on a quadratic: all d are conjugate",
+    "finite-termination": "exact steps on a quadratic: g = 0 within n steps",
+    "scale-invariance": "multiplying f by c > 0 does not turn d+",
+    "well-defined": "no denominator vanishes: d+ always has a value",
+    "known-method": "d+ points the way of a built-in method's",
 }
 
 

@@ -45,8 +45,13 @@ def findings(survey: Survey) -> Iterator[Finding]:
     if finding := hunted(_FACTORS[0], survey.defined[:40]):
         yield finding
         return
+
+    def assume(step: Step[Any], c: Any) -> bool:
+        return subject.setting.holds(step) and bool(c > 0)
+
     attempt = subject.prove(
-        lambda step, c: not c > 0 or aligned(step, subject(step), subject(_rescaled(step, c))),
+        lambda step, c: aligned(step, subject(_rescaled(step, c)), subject(step)),
+        assume,
         symbols="c",
         part=0.4,
     )

@@ -108,19 +108,24 @@ def _is_like(found: Any, g: Vector[Any]) -> bool:
     return ours and len(found) == len(g)
 
 
+def _spanning(step: Step[Any]) -> list[Vector[Any]]:
+    """Of the combinations of a step's vectors, only 0 is orthogonal to all of these."""
+    return [step.g, step.y, step.d, *([step.memory.s, step.memory.y] if step.memory else [])]
+
+
 def same(step: Step[Any], u: Vector[Any], v: Vector[Any]) -> bool:
-    """Are two combinations of the step's vectors equal? Only 0 is orthogonal to all of those."""
-    gap, kept = u - v, step.memory
-    spanning = [step.g, step.y, step.d, *([kept.s, kept.y] if kept else [])]
-    return all(gap @ w == 0 for w in spanning)
+    """Are two combinations of the step's vectors equal?"""
+    gap = u - v
+    return all(gap @ w == 0 for w in _spanning(step))
 
 
 def aligned(step: Step[Any], u: Vector[Any], v: Vector[Any]) -> bool:
-    """Is each of them a positive multiple of the other, or are both zero?"""
-    ug, vg = u @ step.g, v @ step.g
-    if ug == 0 or vg == 0:
-        return same(step, u, v) or (same(step, u * (v @ v), v * (u @ v)) and bool(u @ v > 0))
-    return same(step, u * vg, v * ug) and bool(ug * vg > 0)
+    """Is each of them a positive multiple of the other?"""
+    for w in _spanning(step):
+        if v @ w != 0:
+            multiple = (u @ w) / (v @ w)
+            return same(step, u, v * multiple) and bool(multiple > 0)
+    return same(step, u, v)
 
 
 def apart(u: Vector[Any], v: Vector[Any]) -> bool:

@@ -64,6 +64,7 @@ class Survey:
         self.subject, self.clock = subject, subject.clock
         self.chance = random.Random(0)
         self.trials: list[Trial] = []
+        self._starts: dict[Route, set[int]] = {}
         self.count = 0  # of steps on which the rule had a value
         self.obstacle = "the rule has no value on any step that was tried"
 
@@ -117,19 +118,26 @@ class Survey:
         self.trials += self.draw(_SMALL, small=True)
         self.trials.sort(key=lambda trial: (len(trial.point), points.complexity(trial.point)))
         self.trials += self.draw(_WIDE)
+        for _ in self.other_answers(tries=3):
+            pass
+
+    def other_answers(self, tries: int) -> Iterator[Trial]:
+        """New trials in branches that no trial has entered, each sought from a few starts."""
         seen = {t.route[: i + 1] for t in self.trials for i in range(len(t.route))}
-        tried: dict[Route, int] = {}
         for trial in self.trials:  # which grows as it is read
-            for i, (wanted, answer) in enumerate(trial.route):
+            for i, (wanted, answer) in enumerate(trial.route if self.movable(trial.point) else ()):
                 goal = (*trial.route[:i], (wanted, not answer))
-                if goal in seen or tried.get(goal, 0) == 3 or not self.movable(trial.point):
+                starts = self._starts.setdefault(goal, set())
+                if goal in seen or len(starts) >= tries or id(trial) in starts:
                     continue
-                if self.clock.late() or sum(tried.values()) == 3 * _MOST_FLIPS:
+                if self.clock.late() or sum(map(len, self._starts.values())) >= tries * _MOST_FLIPS:
                     return
-                tried[goal] = tried.get(goal, 0) + 1
+                starts.add(id(trial))
                 if found := self._flip(trial, goal):
-                    seen |= {found.route[: k + 1] for k in range(len(found.route))}
-                    self.trials += [found, *self._neighbours(found, goal)]
+                    new = [found, *self._neighbours(found, goal)]
+                    seen |= {t.route[: k + 1] for t in new for k in range(len(t.route))}
+                    self.trials += new
+                    yield from new
 
     def _neighbours(self, trial: Trial, goal: Route) -> Iterator[Trial]:
         """More steps in a branch that chance did not find."""

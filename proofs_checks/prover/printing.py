@@ -44,7 +44,7 @@ def certificate(space: Space, cases: Sequence[Case]) -> Iterator[str]:
             yield f"  Impossible, as in case {told[id(case.contradiction)]}."
         else:
             yield "  Impossible:"
-            yield from _contradiction(space, case.contradiction, "    ")
+            yield from contradiction(space, case.contradiction, "    ")
 
 
 def _ending(space: Space, case: Case) -> str:
@@ -62,11 +62,11 @@ def _ending(space: Space, case: Case) -> str:
     return f"The claim holds, as here {space.show_product(last.number, parts)} {signs.RELATIONS[known]}."
 
 
-def _contradiction(space: Space, found: Contradiction, margin: str) -> Iterator[str]:
+def contradiction(space: Space, found: Contradiction, margin: str) -> Iterator[str]:
     if isinstance(found, Split):
         for part, inner in found.parts:
             yield f"{margin}if {show_fact(space, Line(found.poly, part))}:"
-            yield from _contradiction(space, inner, margin + "  ")
+            yield from contradiction(space, inner, margin + "  ")
         return
     lines = (_line(space, line) for line in in_order(found))
     for text in dict.fromkeys(filter(None, lines)):
@@ -81,7 +81,9 @@ def _line(space: Space, line: Line) -> str:
     left = _term(space, line.multiplier.times(line.term(power=line.power)))
     terms = [_term(space, term) for term in line.terms if all(x.poly for x, _ in term.powers)]
     right = " + ".join(terms).replace("+ -", "- ") or "0"
-    return f"{left} = {right}, so {show_fact(space, line)}."
+    return f"{left} = {right}, " + (
+        f"so {show_fact(space, line)}." if line.signs else "whose signs cannot agree."
+    )
 
 
 def _evident(line: Line) -> bool:

@@ -89,13 +89,22 @@ class Region:
                     self._record(derive(one, area.term(), angle.times(angle), multiplier=by))
 
     def _solve_equations(self) -> None:
-        for poly in [poly for poly, line in self.known.items() if line.signs == signs.ZERO]:
-            line = self._reduced(self.known[poly])
+        for line in [line for line in self.known.values() if line.signs == signs.ZERO]:
+            line = self._without_nonzero_factors(self._reduced(line))
             choice = None if line.poly.is_ground else self._variable_for(line.poly)
             if choice is not None:
                 self.solved.append((choice[0], line, choice[1]))
                 self.known.pop(line.poly, None)
                 self._news += 1
+
+    def _without_nonzero_factors(self, equation: Line) -> Line:
+        whole = self.factored(equation.poly)
+        open_parts = [(part, power) for part, power in whole.powers if 0 in part.signs]
+        if len(open_parts) != 1 or open_parts[0][0].poly == equation.poly:
+            return equation
+        ((part, power),) = open_parts
+        others = Term(whole.number, tuple(pair for pair in whole.powers if pair[0] is not part))
+        return derive(part.poly, equation.term(), multiplier=others, power=power)
 
     def _variable_for(self, poly: Poly) -> tuple[int, Term] | None:
         """A variable to solve for: of degree 1 if possible, with a nonzero coefficient."""
