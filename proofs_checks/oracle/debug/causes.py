@@ -67,6 +67,8 @@ class Inquiry:
         last_resort = self._after_success if self._run.result.success else self._after_failure
         found = self._at_the_start() or self._wrong_gradient() or self._unbounded() or last_resort()
         advice = found.advice or _ADVICE.get(found.cause, "")
+        if found.cause is Cause.ROUNDING_IN_F and not self._settings.guarded:
+            advice += " Without --as-printed, the search falls back on slopes when f drowns."
         return replace(found, evidence=(*found.evidence, *self._remarks), advice=advice)
 
     def _at_the_start(self) -> Finding | None:
