@@ -44,7 +44,12 @@ PROBLEMS = (
     "mgh/rosenbrock", "mgh/beale", "cutest/woods", "andrei/extended-powell", "andrei/raydan-1",
     "andrei/diagonal-2", "cutest/tridia", "cutest/liarwhd", "cutest/dixmaani",
 )  # fmt: skip
-HARD = ("mgh/powell-badly-scaled", "mgh/brown-badly-scaled", "mgh/penalty-1", "andrei/extended-cliff")
+HARD = (
+    "mgh/powell-badly-scaled",
+    "mgh/brown-badly-scaled",
+    "mgh/penalty-1",
+    "andrei/extended-cliff",
+)
 
 
 def judged(rows, number, path, method, **options):

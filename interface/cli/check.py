@@ -87,8 +87,10 @@ def _show(report: "Report") -> None:
     ]
     if report.resolution:
         rows.append(("resolution", f"a relative error of {report.resolution:.0e} would show"))
-    if set(report.branches) - {"main"}:
-        rows.append(("branches", ", ".join(report.branches)))
+    if report.untested_branches:
+        rows.append(
+            ("untested", "the run never takes the branch " + ", ".join(report.untested_branches))
+        )
     rows.append(("matches", ", ".join(_match(report, name) for name in report.matches) or "none"))
     table(None, rows + [("note", note) for note in report.notes])
 

@@ -148,7 +148,9 @@ class Ball:
             return self.machine.doubt(relation(self.value, term.value))
         exactly, radius = relation(a.value, b.value), a.radius + b.radius
         sure = not radius or abs(a.value - b.value) > radius
-        return exactly if sure else self.machine.doubt(exactly)
+        return (
+            exactly if sure and not self.machine.doubts_everything else self.machine.doubt(exactly)
+        )
 
     def __lt__(self, other: Any) -> bool:
         return self._test(other, operator.lt)

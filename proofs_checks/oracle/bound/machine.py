@@ -78,6 +78,7 @@ class Machine:
             if limited_range and precision.exponents:
                 self.tiny, self.huge = (Decimal(2) ** e for e in precision.exponents)
         self.stretch: tuple[Decimal, Decimal] | None = (ONE, ONE)
+        self.doubts_everything = False  # to walk through all the branches of a formula
         self._flips: list[bool] = []
         self._asked = 0
 

@@ -95,6 +95,13 @@ class BallVector:
     def __len__(self) -> int:
         return self.n
 
+    def entry(self, index: int) -> Ball:
+        terms = [
+            Ball(self.machine, sum(w * v.entries[index] for v, w in mix.items()) + ZERO, error, p)
+            for p, (mix, _, _, error) in self.parts.items()
+        ]
+        return sum(terms[1:], terms[0])
+
     def widened(self, error: Decimal) -> "BallVector":
         parts = {p: part._replace(error=part.error + error) for p, part in self.parts.items()}
         return BallVector(self.machine, self.n, parts)

@@ -10,7 +10,7 @@ from ....reference.step import RANK_TOLERANCE, Step
 from ....spec.methods import Method
 from ....spec.records import Memory
 from .ball import Ball
-from .machine import ZERO, Machine
+from .machine import ZERO, Machine, Precision
 from .span import BallVector, Mix, Stored, entries, length, plus
 
 
@@ -40,7 +40,8 @@ class BallStep(Step[Any]):
 def _negligible(*determinants: Ball) -> bool:
     """A rank test. Each program has its own tolerance, so near zero it may go either way."""
     first = determinants[0]
-    if all(abs(ball.value) > RANK_TOLERANCE * ball.radius for ball in determinants):
+    clear = all(abs(ball.value) > RANK_TOLERANCE * ball.radius for ball in determinants)
+    if clear and not first.machine.doubts_everything:
         return False
     return first.machine.doubt(abs(first.value) <= first.radius * first.machine.unit)
 
@@ -81,6 +82,19 @@ class Candidate:
     def distance(self, found: Stored) -> Decimal:
         with self.vector.machine.working():
             return length(plus(self.mix, Decimal(-1), {found: Decimal(1)}))
+
+
+def branches(method: Method, parameters: Mapping[str, Any]) -> set[str]:
+    """The names of all the branches of a formula."""
+    machine = Machine(Precision.read("float64"))
+    machine.doubts_everything = True
+    with machine.working():
+        rows = ((3, 1, -2), (1, -4, 2), (-5, 2, 1), (2, 7, 1), (1, 3, 8))  # any that are generic
+        stored = (Stored(list(map(Decimal, row))) for row in rows)
+        g_old, g, d, s_kept, y_kept = (BallVector.of(machine, vector) for vector in stored)
+        one = Ball.constant(machine, 1)
+        step = BallStep(g_old, g, d, one, d, g - g_old, memory=Memory(s_kept, y_kept))
+        return {path.branch for path in candidates(machine, method, step, parameters) if path}
 
 
 def candidates(

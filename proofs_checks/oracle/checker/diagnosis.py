@@ -67,7 +67,7 @@ def _meant(claimed: Judge, fit: Judge) -> str:
 
 def identify(judges: Sequence[Judge], frames: Frames) -> Finding | None:
     """Which method was meant, and what went wrong, where none fits. Simple methods come first."""
-    stuck = [judge for judge in judges if judge.stuck and judge.stuck.nearest]
+    stuck = [judge for judge in judges if judge.stuck and judge.stuck.is_clear]
     if finding := _restarts(stuck, frames):
         return finding
     ranked = sorted(stuck, key=lambda judge: (-judge.sharp, len(_mutants(judge))))
@@ -114,7 +114,11 @@ def _restarts(judges: Sequence[Judge], frames: Frames) -> Finding | None:
     rules = [replace(own, powell=True)] + [
         Restart(powell, every) for powell in (own.powell, True) for every in reversed(periods)
     ]
-    for ruled in follow([replace(judge.hypothesis, restart=rule) for rule in rules], frames()):
+    # A rule that the run always obeys is likelier than one that merely permits its restarts.
+    guesses = [
+        replace(judge.hypothesis, restart=r, required=b) for b in (True, False) for r in rules
+    ]
+    for ruled in follow(guesses, frames()):
         if not ruled.stuck and ruled.hypothesis.restart:
             advice = f"If that is meant, pass --restart {restart_text(ruled.hypothesis.restart)}"
             return Finding(f"{text} {advice}, which accounts for every restart.", judge)

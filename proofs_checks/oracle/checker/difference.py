@@ -65,7 +65,7 @@ def _combination(frame: Frame, fit: Fit, found: Stored) -> Mix | None:
     for vectors in (basis, list(dict.fromkeys([*basis, *frame.y.parts[0].mix]))):
         mix = _project(found, vectors, frame.machine.unit.sqrt())
         if mix is None:
-            return None
+            return None if vectors is basis else {}
         noise = sum((abs(weight) * vector.error for vector, weight in mix.items()), ZERO)
         if length(plus(mix, -ONE, {found: ONE})) <= slack + 10 * noise:
             return mix
@@ -106,4 +106,5 @@ def describe(stuck: Stuck, deviation: Deviation) -> str:
     ]
     if not wrong:
         return f"d_{k} is off by {short(deviation.error, 2)} of its length."
-    return f"In d_{k} the weight on {listed(wrong)} is wrong."
+    subject = "weight on {} is" if len(wrong) == 1 else "weights on {} are"
+    return f"In d_{k} the {subject.format(listed(wrong))} wrong."

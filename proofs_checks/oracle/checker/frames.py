@@ -15,10 +15,6 @@ from ..bound.step import BallStep, difference
 from ..traces.trace import Row, Trace
 from .fit import Fit, Range, fit_ray, fit_vector
 
-# A program may take s as x_{k+1} - x_k, and so with the rounding error of x. Where the trace has
-# no x, its norm is taken to be at most this many times the length of the path so far.
-REACH = 10
-
 UNKNOWN: Memory[Any] = Memory(None, None)
 
 
@@ -180,12 +176,20 @@ def _moves(trace: Trace) -> Iterator[tuple[Move, Row | None]]:
             _complete(move, move.s, trace)
         elif row.d and row.alpha is not None:
             path += abs(row.alpha.value) * row.d.norm
-            move.drift = machine.slip * REACH * path
+            move.drift = machine.slip * _reach(path)
         if trace.header:  # tercet's own s is alpha d
             move.drift = ZERO
         yield move, end
         row = end
     yield Move(row, row.d), None
+
+
+def _reach(path: Decimal) -> Decimal:
+    """The norm of x that is allowed for, where the trace has only the length of the path so far.
+
+    A program may take s as x_{k+1} - x_k, and so with the rounding error of x.
+    """
+    return max(10 * path, min(10**6 * path, Decimal(10)))
 
 
 def _complete(move: Move, s: Stored, trace: Trace) -> None:

@@ -50,6 +50,11 @@ class Stuck:
     nearest: Option | None
 
     @property
+    def is_clear(self) -> bool:
+        """Is enough known here to tell one mistake from another?"""
+        return bool(self.nearest and self.nearest.fit.tolerance < SHARP * self.nearest.fit.norm)
+
+    @property
     def is_restart(self) -> bool:
         fit = self.frame.steepest
         return bool(fit and fit.agrees and fit.resolution < SHARP)

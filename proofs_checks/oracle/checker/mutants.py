@@ -4,6 +4,7 @@ The formula runs on values that know the expression which made them. A mutant ch
 expression computes, so it needs no source text, and works on a user's rule too.
 """
 
+import functools
 import operator
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
@@ -18,7 +19,7 @@ from ..bound.span import BallVector
 
 FITTED = "c"  # the name of the constant that some mutants need
 
-SIGN, SQUARE, DROPPED, S_FOR_D, TEST, STALE, VECTOR, OPERATOR, CONSTANT = KINDS = (
+SIGN, SQUARE, DROPPED, S_FOR_D, TEST, STALE, VECTOR, OPERATOR, LOOP, CONSTANT = KINDS = (
     "a flipped sign",
     "a missing square",
     "a dropped term",
@@ -27,10 +28,12 @@ SIGN, SQUARE, DROPPED, S_FOR_D, TEST, STALE, VECTOR, OPERATOR, CONSTANT = KINDS 
     "a stale vector",
     "a wrong vector",
     "a wrong operation",
+    "a loop that is one short",
     "a stray constant",
 )
 
 _NAMES = ("g", "g_old", "d", "s", "y")
+_ENDS = {"last": -1, "first": 0}
 _OPERATORS: dict[str, Callable[..., Any]] = {
     " + ": operator.add, " - ": operator.sub, "*": operator.mul, "/": operator.truediv,
     ".": operator.matmul, "^": operator.pow, " < ": operator.lt, " <= ": operator.le,
@@ -54,6 +57,7 @@ class Mutant:
     site: str | None = None
     occurrence: int | None = None  # of the site; None is all of them
     swaps: tuple[tuple[str, str], ...] = ()
+    end: str = ""  # the component that every inner product leaves out
 
     def __call__(self, method: Method, step: Any, parameters: Mapping[str, Any]) -> Any:
         found = _Tape(self, step, parameters).run(method)
@@ -69,7 +73,7 @@ def mutants(method: Method, step: Any, parameters: Mapping[str, Any]) -> list[tu
         for name, value in found.coefficients.items() if found else ():
             if isinstance(value, _Traced) and len(value.text) > len(name):
                 names.setdefault(value.text, name)
-    listed = [*tape.listed, *_throughout(tape.vectors)]
+    listed = [*tape.listed, *_throughout()]
     # Within a kind, a coefficient's sign comes first, then a slip made throughout.
     listed.sort(key=lambda m: (KINDS.index(m.kind), (m.site is None) == (m.kind == SIGN)))
     listed.sort(key=lambda m: not m.words.endswith("is negated"))
@@ -83,24 +87,26 @@ def _abridged(words: str, names: Mapping[str, str]) -> str:
     return words if len(words) < 200 else words[:197] + "..."
 
 
-def _throughout(vectors: Mapping[str, Any]) -> Iterator[Mutant]:
+def _throughout() -> Iterator[Mutant]:
     yield Mutant(SQUARE, "norms in place of squared norms")
     yield Mutant(SIGN, "y is taken as g_old - g", swaps=(("y", "-y"),))
     yield Mutant(SIGN, "s is taken as x_old - x", swaps=(("s", "-s"),))
-    for a, b, kind in (("s", "d", S_FOR_D), ("g", "g_old", STALE)):
-        yield Mutant(kind, f"{a} and {b} are exchanged", swaps=((a, b), (b, a)))
     for name in _NAMES:
-        for other in _stand_ins(name, vectors):
+        for other in _stand_ins(name):
             words = f"{other} in place of {name} throughout"
             yield Mutant(_confusion(name, other), words, swaps=((name, other),))
+    for a, b, kind in (("s", "d", S_FOR_D), ("g", "g_old", STALE)):
+        yield Mutant(kind, f"{a} and {b} are exchanged", swaps=((a, b), (b, a)))
     for stale in ("the previous g_old", "the first g"):
         words = f"g_old is not brought up to date, and is still {stale}"
         yield Mutant(STALE, words, swaps=(("g_old", stale), ("y", f"g - {stale}")))
+    for end in _ENDS:
+        yield Mutant(LOOP, f"inner products leave out the {end} component", end=end)
     words = "s is made with the previous alpha"
     yield Mutant(STALE, words, swaps=(("s", "the previous alpha times d"),))
 
 
-def _stand_ins(name: str, vectors: Mapping[str, Any]) -> list[str]:
+def _stand_ins(name: str) -> list[str]:
     stale = [f"the previous {name}"] if name != "g" else []
     return [other for other in _NAMES if other != name] + stale + ["-g_old"] * (name == "d")
 
@@ -158,8 +164,14 @@ class _Tape:
         value = compute() if compute else _OPERATORS[symbol](*(part.v for part in parts))
         if mutant.kind == SQUARE and not mutant.site and _is_square(symbol, parts):
             value = value.sqrt()
+        if mutant.end and symbol == ".":
+            value = _short_product(parts[0].v, parts[1].v, mutant.end)
         tight = symbol in (".", "^", "abs", "sqrt")
         return value if isinstance(value, bool) else _Traced(self, value, text, tight)
+
+
+def _short_product(a: BallVector, b: BallVector, end: str) -> Any:
+    return a @ b - a.entry(_ENDS[end]) * b.entry(_ENDS[end])
 
 
 def _is_square(symbol: str, parts: list["_Traced"]) -> bool:
@@ -193,7 +205,7 @@ def _changes(tape: _Tape, symbol: str, parts: list["_Traced"], text: str) -> Ite
     for indices in places:
         name = parts[indices[0]].text
         which = f"one {name}" if len(indices) < 2 and _is_square(symbol, parts) else name
-        for other in _stand_ins(name, tape.vectors):
+        for other in _stand_ins(name):
             words = f"{other} in place of {which} in {text}"
             yield Change(_confusion(name, other), words, with_operands(indices, other))
     if len(parts) == 1:
@@ -225,6 +237,10 @@ def _products(tape: _Tape, symbol: str, a: "_Traced", b: "_Traced", text: str) -
             yield Change(SQUARE, f"|{a.text}| in place of {text}", lambda: (a.v @ b.v).sqrt())
         yield Change(SIGN, f"-{text} in place of {text}", lambda: -(a.v @ b.v))
         yield Change(OPERATOR, f"|{text}| in place of {text}", lambda: abs(a.v @ b.v))
+        yield Change(CONSTANT, f"{{c}} is added to {text}", lambda: a.v @ b.v + tape.constant)
+        for end in _ENDS:
+            words = f"{text} leaves out the {end} component"
+            yield Change(LOOP, words, functools.partial(_short_product, a.v, b.v, end))
     elif symbol == "^":
         yield Change(SQUARE, f"{a.text} in place of {text}", lambda: a.v)
     elif symbol == "/":

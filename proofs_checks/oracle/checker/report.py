@@ -46,6 +46,7 @@ class Report:
     unjudged: int = 0
     resolution: float | None = None
     branches: list[str] = field(default_factory=list)
+    untested_branches: list[str] = field(default_factory=list)
     n: int = 0
     rows: int = 0
     columns: list[str] = field(default_factory=list)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from ....spec.errors import InputError, RuleError
 from ....spec.methods import METHODS, Method
@@ -11,6 +11,8 @@ from ....spec.records import Result
 from ....spec.rules import MethodLike, resolve_method
 from ....spec.settings import Restart, read_restart
 from ..bound.machine import Precision
+from ..bound.step import branches
+from ..traces.cells import Cells
 from ..traces.header import USER_RULE, Header, restart_text
 from ..traces.sources import open_source
 from ..traces.trace import Trace, cut_off
@@ -57,11 +59,14 @@ def check(
     arrays = {name: parameters.pop(name) for name in _ARRAYS if name in parameters}
     if (trace is None) == (not arrays):
         raise InputError("give either a trace, or its arrays by name: check(x=..., g=...)")
-    if method is None and isinstance(trace, Result) and (used := getattr(trace, "settings", None)):
-        method = used.method
+    if method is None and isinstance(trace, Result) and trace.settings:
+        method = trace.settings.method
     claimed = None if method is None else resolve_method(method)
     declared = None if restart is None else read_restart(restart)
-    wolfe, stated = Wolfe(rho, sigma, strong), precision and Precision.read(precision)
+    wolfe, stated = (
+        Wolfe(rho, sigma, strong),
+        None if precision is None else Precision.read(precision),
+    )
     _validate(claimed, parameters)
     try:
         with open_source(arrays or trace, columns) as source:
@@ -142,6 +147,7 @@ class _Hearing:
 
     def decide(self, claim: Hypothesis | None, others: Sequence[Hypothesis]) -> Report:
         judges = follow([claim, *others] if claim else others, self.frames())
+        self._refuse_if_cut_off(judges[:1] if claim else judges)
         report = self._on_claim(judges[0], judges[1:]) if claim else self._on_any(judges)
         if claim and report.deviation and claim.method.uses_f and "f" not in self.trace.parts:
             text = f"{claim.method.name} uses the values of f, and the trace has none."
@@ -184,6 +190,7 @@ class _Hearing:
         name = label(judge)
         rivals = [j for j in fits if j.sharp and not j.twin_of(judge)]
         twins = [label(j) for j in fits if j is not judge and j not in rivals]
+        unused = judge.hypothesis.method.memory and "main" not in judge.branches
         if not judge.sharp:
             text = self._why_nothing_shows(judge, name if named else "any method")
         elif judge.hidden:
@@ -192,6 +199,8 @@ class _Hearing:
                 "of the rounding error, so a mistake there would not show. Exact line searches "
                 "do this, and so do too few digits."
             )
+        elif unused:
+            text = f"The steps fit {name}, but none of them uses its memory of an earlier step."
         elif rivals:
             text = (
                 f"The steps fit {name}, but cannot tell it from "
@@ -202,8 +211,10 @@ class _Hearing:
             text = f"Every step fits {name}."
             if twins:
                 text += f" On this run the same directions come from {listed(twins)}."
-        sure = judge.sharp and not judge.hidden and not rivals
+        sure = judge.sharp and not (judge.hidden or unused or rivals)
         report = _report("conforms" if sure else "undecided", text, judge, fits)
+        if sure:
+            report.untested_branches = _untested(judge)
         if not named:
             report.method = None
         elif judge.missed and judge.hypothesis.restart:
@@ -215,21 +226,20 @@ class _Hearing:
         return report
 
     def _why_nothing_shows(self, judge: Judge, name: str) -> str:
-        if judge.blurred:
+        if judge.blurred > judge.restarts:
             return (
                 f"No step could show a deviation from {name}: with {self.trace.digits} digits "
                 f"printed and {self.trace.precision.name} arithmetic, rounding could explain too "
                 "much. If the numbers are better than they look, pass --digits and --precision."
             )
         if judge.restarts:
-            return f"Every direction is -g by a restart, so the formula of {name} never shows."
+            return f"The directions are restarts, so the formula of {name} never shows."
         return "The trace is too short: it has no direction after the first."
 
     def _deviating(self, judge: Judge, finding: Finding | None, fits: list[Judge]) -> Report:
         stuck = judge.stuck
         assert stuck
         deviation = deviation_of(stuck)
-        self._refuse_if_cut_off(deviation)
         if finding:
             text = finding.text
         elif stuck.nearest:
@@ -250,13 +260,15 @@ class _Hearing:
             )
         return " No one simple slip accounts for the whole run." if self.explain else ""
 
-    def _refuse_if_cut_off(self, deviation: Deviation) -> None:
+    def _refuse_if_cut_off(self, judges: Sequence[Judge]) -> None:
         """A last number that has lost its exponent would pass for a mistake in one component."""
         trace = self.trace
-        if trace.open_end and deviation.k == trace.first_k + trace.count - 1 and trace.n > 1:
-            gaps = [abs(a - b) for a, b in zip(deviation.expected, deviation.found, strict=True)]
-            if max(gaps[:-1]) <= deviation.tolerance * sum(map(abs, deviation.expected)):
-                raise cut_off(trace.open_end)
+        for stuck in (judge.stuck for judge in judges if trace.open_end and trace.n > 1):
+            if stuck and stuck.frame.k == trace.first_k + trace.count - 1:
+                wrong = deviation_of(stuck)
+                gaps = [abs(a - b) for a, b in zip(wrong.expected, wrong.found, strict=True)]
+                if max(gaps[:-1]) <= wrong.tolerance * sum(map(abs, wrong.expected)):
+                    raise cut_off(cast(Cells, trace.open_end))
 
     def _wrong_start(self, report: Report) -> tuple[Deviation, str] | None:
         frame = self._first
@@ -292,6 +304,12 @@ class _Hearing:
         report.columns = [name for name in ("f", "alpha", "x", "g", "d") if name in trace.parts]
         report.precision, report.digits = trace.precision.name, trace.digits
         return report
+
+
+def _untested(judge: Judge) -> list[str]:
+    """The branches that the run never took, but for those that need an exact zero."""
+    known = branches(judge.hypothesis.method, judge.hypothesis.parameters)
+    return sorted(name for name in known - judge.branches if not name.endswith("=0"))
 
 
 def _fitting(judges: Iterable[Judge], sharply: bool) -> list[Judge]:

@@ -1,6 +1,7 @@
 """Reads one number as programs print it: C, Fortran, hex, or with a decimal comma."""
 
 import re
+import unicodedata
 from decimal import Context, Decimal, InvalidOperation
 
 from ....spec.errors import InputError
@@ -22,7 +23,8 @@ def read_number(token: str, decimal_comma: bool = False) -> Decimal:
     """The exact value, which keeps the digits as printed. A blank cell is NaN."""
     if len(token) > MAX_DIGITS:
         raise InputError(f"a number has {len(token)} characters; the limit is {MAX_DIGITS}")
-    text = token.strip().lower().replace("\N{MINUS SIGN}", "-").lstrip("'")
+    text = unicodedata.normalize("NFKC", token).strip().lower()
+    text = text.replace("\N{MINUS SIGN}", "-").lstrip("'")
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[1]
     if text in _BLANK:

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from mpmath import libmp
 from ....spec.errors import InputError
 from ....spec.numbers import exact
 from ....spec.records import Iterate
-from ..bound.machine import Machine, Precision, to_decimal
+from ..bound.machine import MAX_DIGITS, Machine, Precision, to_decimal
 from .cells import MARKS, MAX_N, VECTORS, Cells, Source
 from .columns import layout
 from .header import FORMAT, Header
@@ -20,6 +21,7 @@ from .text import lines, open_text
 from .writer import marks
 
 MAX_DOCUMENT = 2**28  # bytes of JSON that cannot be streamed
+_ASIDE = re.compile(r"^[ \t]*(```|//|#).*", re.MULTILINE)  # a fence or a comment
 
 
 def token(value: Any) -> str:
@@ -29,7 +31,8 @@ def token(value: Any) -> str:
     if isinstance(value, float | np.float32 | np.float16):
         return repr(float(value))
     if hasattr(value, "_mpf_"):
-        return str(libmp.to_str(value._mpf_, libmp.prec_to_dps(max(value._mpf_[3], 53)) + 3))
+        _, _, exponent, bits = value._mpf_  # every digit, as its precision is not known here
+        return str(libmp.to_str(value._mpf_, min(abs(bits) + abs(exponent), MAX_DIGITS) + 17))
     if value is None:
         return ""
     try:
@@ -90,7 +93,9 @@ def parse(text: str, line: int = 1) -> Any:
         as_text: dict[str, Any] = dict.fromkeys(("parse_float", "parse_int", "parse_constant"), str)
         return json.loads(text, object_pairs_hook=_unique, **as_text)
     except json.JSONDecodeError as error:
-        hint = "; is the file cut off?" if len(text.rstrip()) - error.pos < 30 else ""
+        hint = "; is the file cut off?" if text.count("{") > text.count("}") else ""
+        if re.match(r",\s*[\]}]", text[len(text[: error.pos + 1].rstrip("]}").rstrip()) - 1 :]):
+            hint = "; remove the comma before the closing bracket"
         at = line + text.count("\n", 0, min(error.pos, len(text.rstrip())))
         raise InputError(f"line {at}: not valid JSON ({error.msg.lower()}){hint}") from None
     except RecursionError:
@@ -102,6 +107,7 @@ def parse(text: str, line: int = 1) -> Any:
 def json_kind(path: Path) -> str | None:
     """ "lines", "document", or None if the file does not look like JSON."""
     start = [line.strip() for _, line in itertools.islice(lines(path), 10)]
+    start = [line for line in start if not _ASIDE.match(line)]
     opened = [line for line in start if line.startswith("{")]
     if start and start[0].startswith("[") and not start[0][1:2].isalpha():
         return "document"
@@ -114,7 +120,7 @@ def read_document(path: Path) -> Any:
     if path.stat().st_size > MAX_DOCUMENT:
         raise InputError(f"a JSON document may have {MAX_DOCUMENT >> 20} MiB; use JSON Lines")
     with open_text(path) as stream:
-        return parse(stream.read())
+        return parse(_ASIDE.sub("", stream.read()))
 
 
 def header_in(record: Any) -> Header | None:
@@ -125,7 +131,7 @@ def header_in(record: Any) -> Header | None:
 def read_json_lines(path: Path) -> Source:
     def records() -> Iterator[tuple[int, Any]]:
         for number, line in lines(path):
-            if "{" in line or "}" in line:  # anything else is a title or a summary
+            if ("{" in line or "}" in line) and not _ASIDE.match(line):  # not a title or summary
                 yield number, parse(line.strip().removesuffix(","), number)
 
     def rows() -> Iterator[Cells]:

@@ -15,10 +15,12 @@ from .text import lines
 
 MAX_PREAMBLE = 1000
 _SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces
-_COMMENTS = ("#", "%", "!", "//")
+# A spreadsheet's #DIV/0! or #N/A in the first column is a damaged row, not a comment.
+_is_comment = re.compile(r'[\s"]*(#(?![A-Z/0]+[!?]|N/A)|[%!]|//)').match
 _NUMERIC = re.compile(r"[\s\"'\[(]*([-+\u2212]?[.,]?\d|[-+]?(nan|inf)\b|np\.|array|\*\*\*)", re.I)
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")  # full Fortran fields leave no space before a minus
 _GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}([ ,.'\xa0\u202f\u2019])\d{3}(?:\1\d{3})*([.,]\d*)?\s*")
+_PACKED = re.compile(r"\[|^\s*\(.*,|\.\d\S*\s+\S")
 _BRACKETS = re.compile(r"^\s*(?:array|tensor)?[\[(]+|(?:, *dtype=[\w.]+)?[\])]*\s*$|[\[\]]")
 
 
@@ -36,7 +38,7 @@ def _rows(path: Path, columns: str | None) -> Iterator[Cells]:
     remaining = lines(path)
     table, first = _start(remaining, columns)
     for number, line in itertools.chain(first, remaining):
-        if line.lstrip(' \t"').startswith(_COMMENTS):
+        if _is_comment(line):
             continue
         if table.separator and line.count('"') % 2:
             line = _close_quote(number, line, remaining)
@@ -78,7 +80,7 @@ def _start(
     """The table's layout, and its first row if that had to be read to find it."""
     numbers_at = None
     for number, line in itertools.islice(remaining, MAX_PREAMBLE):
-        commented = line.lstrip().startswith(_COMMENTS)
+        commented = _is_comment(line)
         try:
             if columns is None and (table := _headed(line)):
                 return table, []
@@ -105,7 +107,7 @@ def _separators(line: str) -> list[str | None]:
 
 
 def _headed(line: str) -> "_Table | None":
-    text = line.lstrip(" ").lstrip("#%!/") if line.lstrip().startswith(_COMMENTS) else line
+    text = line.lstrip(" ").lstrip("#%!/") if _is_comment(line) else line
     for separator in _SEPARATORS:
         labels = _split(text, separator)
         known = [found for label in labels if (found := recognise(label))]
@@ -136,7 +138,7 @@ class _Table:
         places = self._places(where, len(fields), separator)
         tokens = {name: [fields[i] for i in columns] for name, columns in places.items()}
         for name, texts in tokens.items():
-            if name in VECTORS and len(texts) == 1:
+            if name in VECTORS and len(texts) == 1 and _PACKED.search(texts[0]):
                 tokens[name] = _unpack(texts[0])
             elif name not in MARKS:
                 tokens[name] = self._with_points(where, texts, name == "k")
@@ -197,6 +199,4 @@ def _ungroup(text: str, whole: bool) -> str:
 
 def _unpack(cell: str) -> list[str]:
     """A whole vector in one cell, as pandas writes a column of arrays."""
-    if "[" not in cell and not cell.lstrip().startswith("("):
-        return [cell.replace(",", ".")] if len(cell.split()) < 2 else cell.split()
     return re.split(r"[\s,;]+", _BRACKETS.sub("", cell).strip(" ,\n"))

@@ -61,7 +61,8 @@ class Trace:
     @property
     def digits(self) -> int:
         """The significant digits of the vector that has fewest."""
-        return min(self._digits[name].significant for name in VECTORS if name in self.parts)
+        least = min(self._digits[name].significant for name in VECTORS if name in self.parts)
+        return min(least, max(self.precision.bits * 302 // 1000 + 3, 21))  # the rest mean nothing
 
     def _likely_precision(self) -> str:
         """float32 wherever the numbers do not rule it out, so that no rounding is blamed."""
@@ -156,7 +157,9 @@ class Trace:
             raise InputError(f"{cells.where}: entry {blank + 1} of {name} is blank")
         if len(numbers.values) != self.n:
             count = len(numbers.values)
-            raise InputError(f"{cells.where}: {name} has {count} entries, but n is {self.n}")
+            raise InputError(
+                f"{cells.where}: {name} has {count} entries, but the first g has {self.n}"
+            )
         return numbers
 
     def _check_k(self, cells: Cells, due: int) -> None:
@@ -187,17 +190,21 @@ class Trace:
         if not d.finite or repeated or (last and not any(d.values)):
             del numbers["d"]
 
+    def _round_steps(self) -> bool:
+        """Is alpha short because it is a round number, and not because its digits were cut?"""
+        if self.header:
+            return self.digits * 3.33 > self.precision.bits - 4
+        alpha, g = (min(self._digits[n].finest.values(), default=0) for n in ("alpha", "g"))
+        halved = all(map(_power_of_two, self._alphas)) and self.count > 3
+        return g < alpha - 3 and (halved or (len(self._alphas) == 1 and self.count > 5))
+
     def rows(self) -> Iterator[Row]:
         """To be run in the machine's working precision."""
         machine = self.machine
-        lossless = bool(self.header) and self.digits * 3.33 > self.precision.bits - 4
-        # Backtracking by halves, or a fixed step, is printed short because it is short.
-        round_steps = all(map(_power_of_two, self._alphas)) or len(self._alphas) == 1
-        exact = {"alpha"} if round_steps and self.count > 3 else set()
+        exact = {"alpha"} if self._round_steps() else set()
 
         def printing(name: str, numbers: Numbers) -> Decimal:
-            short = name in exact or (lossless and name == "alpha")
-            return ZERO if short else self._digits[name].error(numbers)
+            return ZERO if name in exact else self._digits[name].error(numbers)
 
         def vector(name: str, cells: Cells) -> Stored | None:
             if (numbers := cells.numbers.get(name)) is None:

@@ -37,7 +37,7 @@ def write_trace(path: str | os.PathLike[str], result: Result) -> None:
 def header_of(result: Result) -> Header:
     if not isinstance(result, Result) or result.trace is None:
         raise InputError("the result has no trace: call minimize with trace=True")
-    settings, digits = getattr(result, "settings", None), getattr(result, "digits", None)
+    settings, digits = result.settings, result.digits
     name = result.method if result.method in METHODS else USER_RULE
     precision = Precision.read(digits or "float64")
     if settings is None:
