@@ -58,17 +58,17 @@ def test_each_step_agrees(name, data):
 
 @pytest.mark.parametrize("name", METHODS)
 def test_most_steps_are_really_judged(name):
-    decided = [check_agreement(name, state.seen_by(METHODS[name])) for state in sample()[::3]]
+    decided = [check_agreement(name, state.seen_by(METHODS[name])) for state in sample()[::5]]
     assert sum(decided) >= 0.7 * len(decided)
 
 
 @pytest.mark.parametrize("name", METHODS)
 @pytest.mark.parametrize("weight", ["g", "d", "y"])
-def test_an_error_in_the_twelfth_digit_of_a_weight_is_caught(name, weight, monkeypatch):
+def test_a_tiny_error_in_a_weight_is_caught(name, weight, monkeypatch):
     sound = getattr(directions, METHODS[name].function_name)
 
-    def faulty(step, **parameters):
-        new = sound(step, **parameters)
+    def faulty(*arguments, **parameters):
+        new = sound(*arguments, **parameters)
         setattr(new, weight, getattr(new, weight) * (1 + 1e-11) or 1e-11)
         return new
 

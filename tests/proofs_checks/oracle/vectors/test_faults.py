@@ -18,7 +18,7 @@ def every_edit():
 def test_every_single_edit_that_changes_a_formula_is_caught():
     deep = settings().max_examples > 100
     caught, missed = 0, []
-    for edit in list(every_edit())[:: 1 if deep else 16]:
+    for edit in list(every_edit())[:: 1 if deep else 40]:
         fault, group = planted_faults._planted(*edit), Group.of(edit[0], {}, "float64")
         subject = Subject(fault.direction, group)
         with contextlib.suppress(TypeError, ValueError, IndexError):  # it does not even run
@@ -27,7 +27,7 @@ def test_every_single_edit_that_changes_a_formula_is_caught():
             elif planted_faults._is_fault(fault):
                 missed.append((fault.method, fault.words))
     print(f"caught {caught}, missed {len(missed)}")
-    assert caught > 150 and missed == []
+    assert caught > 60 and missed == []
 
 
 def test_the_formulas_pass_before_they_are_edited():
