@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 # A rule is a few dozen operations. One that takes this long on a single step is stuck.
 PATIENCE = 3.0
+_RING = 0.05
 
 
 class Interrupted(BaseException):
@@ -24,20 +25,21 @@ class Clock:
         self.end = time.monotonic() + seconds
         self.cuts = 0  # how often something was cut short
         self._soft = self.end
-        self._hard = self._call = math.inf
+        self._hard = self._rings_left = math.inf
 
     def start_interrupting(self) -> None:
         """For the audit's own process. Where there is no such timer, its parent ends it."""
         if hasattr(signal, "setitimer"):
             signal.signal(signal.SIGALRM, self._ring)
-            signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
+            signal.setitimer(signal.ITIMER_REAL, _RING, _RING)
 
     def _ring(self, *_: object) -> None:
         now = time.monotonic()
         if now > self.end + PATIENCE:  # the parent is gone, or it would have ended this
             os._exit(1)
-        if now > self._call:
-            self._call = math.inf
+        self._rings_left -= 1  # rings, not seconds: a process that was suspended is not stuck
+        if self._rings_left < 0:
+            self._rings_left = math.inf
             raise Stuck
         if now > self._hard:
             self._hard = math.inf
@@ -77,8 +79,8 @@ class Clock:
 
     @contextlib.contextmanager
     def one_call(self) -> Iterator[None]:
-        self._call = time.monotonic() + PATIENCE
+        self._rings_left = PATIENCE / _RING
         try:
             yield
         finally:
-            self._call = math.inf
+            self._rings_left = math.inf

@@ -24,6 +24,7 @@ from .subject import Attempt, Subject, altered
 from .survey import Survey, Trial
 
 _ID = "dai-liao"
+_NO_DENOMINATOR = "no denominator of it vanishes with g.s."
 
 
 def _holds(step: Step[Any], new: Vector[Any]) -> bool:
@@ -43,7 +44,7 @@ def _measure(trial: Trial) -> Any:
 
 
 def findings(survey: Survey) -> Iterator[Finding]:
-    subject, before = survey.subject, survey.count
+    subject = survey.subject
     found = hunt.witness(survey, _breaks) or hunt.witness(survey, _breaks, _made_exact(survey))
     if found:
         yield _refuted(found)
@@ -58,6 +59,8 @@ def findings(survey: Survey) -> Iterator[Finding]:
             formulas = _formulas(subject)
     if formulas:
         text = f"t = {'; or '.join(formulas)}" + (", by branch" if len(formulas) > 1 else "")
+        if any(why != _NO_DENOMINATOR for why in formulas.values()):
+            text += " (a branch whose t divides by g.s stays clear of g.s = 0)"
         notes = "".join(f"\nt = {t} has no pole: {why}" for t, why in formulas.items())
         attempt = replace(attempt, certificate=attempt.certificate + notes)
         yield wording.proved(_ID, text, attempt, t=list(formulas))
@@ -74,7 +77,7 @@ def findings(survey: Survey) -> Iterator[Finding]:
     else:
         if attempt:
             attempt = Attempt(reason="t >= 0 has a certificate, but a pole was not ruled out")
-        yield wording.observed(_ID, "Some t >= 0 fitted", wording.tried(survey, before), attempt)
+        yield wording.observed(_ID, "Some t >= 0 fitted", len(survey.tested), attempt)
 
 
 def _refuted(trial: Trial) -> Finding:
@@ -86,7 +89,7 @@ def _refuted(trial: Trial) -> Finding:
 
 
 def _made_exact(survey: Survey) -> Iterator[Trial]:
-    for trial in survey.trials:
+    for trial in survey.in_time(survey.trials):
         if moved := survey.run(trial.point | {("g", 0): Fraction(0)}):
             yield moved
 
@@ -113,7 +116,7 @@ def _formulas(subject: Subject) -> dict[str, str] | None:
 
     formulas: dict[str, str] = {}
     for refuter, case in open_cases(subject, t, Outcome.RETURNS) or ():
-        why = "no denominator of it vanishes with g.s."
+        why = _NO_DENOMINATOR
         if _may_have_pole(refuter.space, case.value):
             found = impossible(refuter, _closure_at_exact(refuter.space, case))
             if found is None:

@@ -18,7 +18,7 @@ def _undefined(trial: Trial) -> bool:
 
 
 def findings(survey: Survey) -> Iterator[Finding]:
-    subject, before = survey.subject, survey.count
+    subject = survey.subject
     found = hunt.witness(survey, _undefined)
     if found is None:
         attempt = subject.prove(lambda step: subject(step) is not None, total=True, part=0.5)
@@ -34,7 +34,7 @@ def findings(survey: Survey) -> Iterator[Finding]:
         text = f"{listed}d+ has no value at this step{at}"
         yield wording.refuted(_ID, text, found, undefined_where=places)
     else:
-        text, count = f"{listed}No such step came up", wording.tried(survey, before)
+        text, count = f"{listed}No such step came up", len(survey.tested)
         yield wording.observed(_ID, text, count, attempt, undefined_where=places)
 
 

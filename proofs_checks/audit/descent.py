@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import ROUND_FLOOR
 from fractions import Fraction
 from typing import Any
 
@@ -32,7 +33,7 @@ def _not_downhill(trial: Trial) -> bool:
 
 
 def findings(survey: Survey) -> Iterator[Finding]:
-    subject, before = survey.subject, survey.count
+    subject = survey.subject
     if found := hunt.witness(survey, _uphill):
         yield from _both_refuted(survey, found)
         return
@@ -55,24 +56,24 @@ def findings(survey: Survey) -> Iterator[Finding]:
     if limit is None and least > 1e-50:
         c, attempt = _bound(subject, least)
         if attempt:
-            text = f"c = {c}, and the least value of -g.d+/g.g seen is {_decimal(least)}"
+            text = f"c = {c}, where minimising -g.d+/g.g reached {_decimal(least)}"
             yield from _both_proved(wording.proved("sufficient-descent", text, attempt, c=str(c)))
             return
     plain = subject.prove(lambda step: step.g @ subject(step) < 0, part=0.5)
     if not plain and (found := hunt.harder(survey, _not_downhill, _measure)):
         yield from _both_refuted(survey, found)
         return
-    count = wording.tried(survey, before)
+    count = len(survey.tested)
     if limit is not None:
         yield _in_runs(subject, _no_constant(limit))
     else:
-        text = f"-g.d+/g.g was never seen below {_decimal(least)}"
-        text += ", which is so small that there may be no c," if least < 1e-6 else ""
+        doubt = ", so small that there may be no c" if least < 1e-6 else ""
+        text = f"Minimising -g.d+/g.g reached {_decimal(least)}{doubt}. It was positive"
         yield wording.observed("sufficient-descent", text, count, attempt)
     if plain:
         yield wording.proved("descent", "g.d+ < 0", plain)
     else:
-        yield wording.observed("descent", "g.d+ < 0", count, plain)
+        yield wording.observed("descent", "g.d+ was negative", count, plain)
 
 
 def _decimal(value: Fraction) -> str:
@@ -102,19 +103,27 @@ def _at_least(subject: Subject, c: Fraction, part: float) -> Attempt:
 
 def _bound(subject: Subject, least: Fraction) -> tuple[Fraction, Attempt]:
     """Prove the simple fraction that the least value seems to approach, or else a smaller one."""
-    near = [points.simplest_between(least * (1 - Fraction(1, 10**k)), least) for k in range(2, 9)]
-    near += [c for k in (1, 2, 3, 4) if (c := points.rounded(least, k)) <= least]
-    # A fraction that close is no accident if it is far simpler than its distance would allow.
-    near.sort(key=lambda c: (least - c + least / 10**12) / least * _height(c))
     safer = [
-        points.simplest_between(least * Fraction(k, 10), least * Fraction(k + 1, 10))
-        for k in (8, 4)
+        points.simplest_between(least * low / 100, least * high / 100)
+        for low, high in ((80, 90), (40, 50), (Fraction(1, 2), 1))
     ]
-    attempt = Attempt()
-    for c in dict.fromkeys([near[0], *safer, Fraction(1, -(-100 // least))]):
+    for c in dict.fromkeys([*_guesses(least), *safer]):
         if attempt := _at_least(subject, c, 0.35):
             break
     return c, attempt
+
+
+def _guesses(least: Fraction) -> list[Fraction]:
+    def chance(c: Fraction) -> Fraction:
+        """Of a fraction as simple lying as close by accident."""
+        return (least - c + least / 10**12) / least * _height(c)
+
+    near = {points.simplest_between(least * (1 - Fraction(1, 10**k)), least) for k in range(2, 9)}
+    near |= {points.rounded(least, k, ROUND_FLOOR) for k in (1, 2, 3, 4)}
+    first, *others = sorted((c for c in near if _height(c) <= 10**5), key=chance)
+    # The runner-up is worth a try if it is the stronger claim, and nearly as striking.
+    close = [c for c in others[:1] if c > first and chance(c) < min(Fraction(1), 4 * chance(first))]
+    return [*close, first]
 
 
 def _height(c: Fraction) -> int:
@@ -146,7 +155,7 @@ def _no_constant(limit: families.Limit) -> Finding:
 
 
 def _in_runs(subject: Subject, finding: Finding) -> Finding:
-    """A witness may be a step that no run reaches. Al-Baali's induction for FR shows such a case."""
+    """A witness may be a step that no run reaches, as Al-Baali's induction shows for FR."""
     sigma = subject.setting.most
     if not sigma or 2 * sigma >= 1 or len(subject.situations) > 1:
         return finding
@@ -160,8 +169,8 @@ def _in_runs(subject: Subject, finding: Finding) -> Finding:
     if not attempt:
         return finding
     note = (
-        f" Yet no run from d = -g reaches such a step: {2 - high} <= -g.d/g.g <= {high} passes from "
-        f"each step to the next, by {attempt.summary}."
+        f" Yet no run from d = -g reaches such a step: {2 - high} <= -g.d/g.g <= {high} passes "
+        f"from each step to the next, by {attempt.summary}."
     )
     details = {"c_in_runs": str(2 - high), "certificate_in_runs": attempt.certificate}
     return replace(finding, evidence=finding.evidence + note, details=details)

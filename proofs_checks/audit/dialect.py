@@ -3,6 +3,7 @@
 This replaces functions of math and numpy, so it is for the audit's own process only.
 """
 
+import contextlib
 import functools
 import math
 import random
@@ -25,6 +26,10 @@ def _norm(v: Any, ord: Any = None) -> Any:
     raise Unsupported(f"it takes a {ord}-norm")
 
 
+def _math_isclose(a: Any, b: Any, *, rel_tol: float = 1e-9, abs_tol: float = 0) -> bool:
+    return bool(abs(a - b) <= max(rel_tol * max(abs(a), abs(b)), abs_tol))
+
+
 def _ours(scalar: Any) -> Callable[..., Any]:
     return lambda x: getattr(x, scalar)()
 
@@ -39,6 +44,8 @@ _MEANINGS: list[tuple[Any, str, Callable[..., Any]]] = [
     *((np, f, lambda u, v: u @ v) for f in ("dot", "inner", "vdot")),
     (math, "log", lambda x, base=None: x.log() if base is None else math.log(x) / math.log(base)),
     (math, "pow", pow),
+    (math, "isclose", _math_isclose),
+    (np, "isclose", lambda a, b, rtol=1e-5, atol=1e-8: abs(a - b) <= atol + rtol * abs(b)),
     (np.linalg, "norm", _norm),
 ]
 
@@ -95,7 +102,10 @@ def _contents(value: Any) -> Any:
 
 
 def _reachable(function: types.FunctionType, names: list[str]) -> list[Any]:
-    cells = [cell.cell_contents for cell in function.__closure__ or ()]
+    cells = []
+    for cell in function.__closure__ or ():
+        with contextlib.suppress(ValueError):  # a variable that is not yet bound
+            cells.append(cell.cell_contents)
     return cells + [function.__globals__[name] for name in names if name in function.__globals__]
 
 

@@ -1,7 +1,6 @@
 """Is the rule a built-in method, written differently?"""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import Any
 
 from ...reference.step import Step
@@ -83,7 +82,7 @@ def _tell_apart(survey: Survey, rival: Subject, trials: list[Trial], telling: li
     """Find a step on which the two differ, adding to `telling` only if none there will do."""
     if any(_differs(rival, trial) for trial in telling):
         return True
-    found = hunt.witness(survey, lambda trial: _differs(rival, trial), trials)
+    found = hunt.witness(survey, lambda trial: _differs(rival, trial), survey.in_time(trials))
     telling += [found] if found else []
     return found is not None
 

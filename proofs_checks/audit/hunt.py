@@ -25,12 +25,15 @@ def witness(survey: Survey, breaks: Test, trials: Iterable[Trial] | None = None)
     """The first of the trials that breaks the claim, shrunk. One off all borders is preferred."""
     tied = None
     for trial in survey.trials if trials is None else trials:
-        if surely(breaks, trial):
-            if not trial.tied:
-                return _shrink(survey, trial, lambda t: not t.tied and breaks(t))
+        try:
+            broken = breaks(trial)
+        except (Doubt, ZeroDivisionError):
+            continue
+        survey.note_tested(trial)
+        if broken and survey.firm(trial):
+            return _shrink(survey, trial, lambda t: breaks(t) and survey.firm(t))
+        if broken:
             tied = tied or trial
-        if survey.clock.late():
-            break
     return tied and _shrink(survey, tied, breaks)
 
 
@@ -53,10 +56,10 @@ def harder(survey: Survey, breaks: Test, measure: Measure | None = None) -> Tria
     found = found or witness(survey, breaks, survey.draw(_MORE_TRIALS))
     if found is None and measure is not None:
         found = witness(survey, breaks, [trial for _, trial in lowest(survey, measure, 1200)])
-    return found or witness(survey, breaks, _by_hypothesis(survey, breaks))
+    return found or witness(survey, breaks, _by_hypothesis(survey))
 
 
-def _by_hypothesis(survey: Survey, breaks: Test) -> list[Trial]:
+def _by_hypothesis(survey: Survey) -> list[Trial]:
     """hypothesis favours zeros, repeats and extremes, which uniform draws seldom make."""
     if survey.clock.late():
         return []
@@ -89,8 +92,8 @@ def _by_hypothesis(survey: Survey, breaks: Test) -> list[Trial]:
             data.draw(strategies.sampled_from(survey.subject.situations)),
         )
         try:
-            trial = None if found or faults or survey.clock.late() else survey.run(point)
-            found.extend([trial] if trial is not None and surely(breaks, trial) else [])
+            trial = None if faults or survey.clock.late() else survey.run(point)
+            found.extend([trial] if trial else [])
         except Exception as fault:  # the rule's own, which hypothesis would take for a find
             faults.append(fault)
 

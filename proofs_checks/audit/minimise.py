@@ -75,14 +75,28 @@ class _Polish:
     def finish(self) -> tuple[Fraction, Trial]:
         for sweep in range(_SWEEPS):
             before = self.least
+            self._flatten()
             for key in self.best.point:
-                if 1e-60 < self.least and not self.survey.clock.late():
+                if self.least > 1e-60 and not self.survey.clock.late():
                     self._search(key, from_g=False, width=Fraction(1, 10 ** (sweep + 1)))
                     if key[0] == "g_old":
                         self._search(key, from_g=True, width=Fraction(1, 10 ** (sweep + 1)))
             if before - self.least <= before / 10**10:
                 break
         return self.least, self.best
+
+    def _try(self, point: points.Point) -> Fraction | None:
+        trial = self.survey.run(point)
+        value = _value(self.measure, trial)
+        if trial is not None and value is not None and value < self.least:
+            self.least, self.best = value, trial
+        return value
+
+    def _flatten(self) -> None:
+        """Shrink an axis of both gradients: bounds are often approached as they turn parallel."""
+        for axis in range(3):
+            point = self.best.point
+            self._try(point | {(name, axis): point[name, axis] / 1000 for name in ("g", "g_old")})
 
     def _search(self, key: Key, from_g: bool, width: Fraction) -> None:
         """Stretch one entry, or for `from_g` one entry of y."""
@@ -91,11 +105,7 @@ class _Polish:
 
         def at(factor: Fraction) -> Fraction | None:
             entry = origin + points.rounded((start[key] - origin) * factor, 14)
-            trial = self.survey.run(start | {key: entry})
-            value = _value(self.measure, trial)
-            if trial is not None and value is not None and value < self.least:
-                self.least, self.best = value, trial
-            return value
+            return self._try(start | {key: entry})
 
         if start[key] == origin:
             return

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterator, Mapping
-from decimal import Context, Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -44,19 +44,23 @@ def written(values: Mapping[Key, Any]) -> dict[str, Any]:
     return parts
 
 
-def rounded(value: Fraction, digits: int) -> Fraction:
+def rounded(value: Fraction, digits: int, way: str = ROUND_HALF_EVEN) -> Fraction:
     top, bottom = map(Decimal, value.as_integer_ratio())
-    return Fraction(Context(digits).divide(top, bottom))
+    return Fraction(Context(digits, way).divide(top, bottom))
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     """The fraction of least denominator in a closed interval."""
     if low <= 0:
         return Fraction(0) if high >= 0 else -simplest_between(-high, -low)
-    whole = -(-low // 1)
-    if whole <= high:
-        return Fraction(whole)
-    return whole - 1 + 1 / simplest_between(1 / (high - whole + 1), 1 / (low - whole + 1))
+    (a, b), (c, d) = low.as_integer_ratio(), high.as_integer_ratio()
+    top, bottom, last_top, last_bottom = 1, 0, 0, 1
+    while (whole := -(-a // b)) * d > c:  # the continued fraction that the two ends share
+        whole -= 1
+        top, last_top = whole * top + last_top, top
+        bottom, last_bottom = whole * bottom + last_bottom, bottom
+        a, b, c, d = d, c - whole * d, b, a - whole * b
+    return Fraction(whole * top + last_top, whole * bottom + last_bottom)
 
 
 def scaled(point: Point, names: tuple[str, ...], factor: Fraction) -> Point:

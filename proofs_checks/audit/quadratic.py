@@ -23,25 +23,28 @@ from .subject import Attempt, Subject, same
 from .survey import Survey
 
 _CONJUGACY, _TERMINATION = "quadratic-conjugacy", "finite-termination"
-_FEW_RUNS, _MANY_RUNS = 12, 250
+_DIAGONALS = (1, 2), (1, 2, 3), (1, 2, 5, 11), (1, 10, 100), (1, 2, 3, 4, 5)
+_MORE_RUNS = 250
 
 Quadratic = tuple[list[list[Fraction]], list[Fraction]]  # A and x0, for f = x.A x / 2
 
 
 def findings(survey: Survey) -> Iterator[Finding]:
     runs = _Runs(survey)
-    runs.go(_FEW_RUNS)
+    runs.go(len(_DIAGONALS))
     attempt = Attempt(reason="a run shows that it is not linear CG")
     if not runs.refuted:
         attempt = _induction(survey.subject)
     if not attempt:
-        runs.go(_MANY_RUNS)
+        runs.go(_MORE_RUNS)
     for claim in _CONJUGACY, _TERMINATION:
         if attempt:
             text = "By induction, each direction is a positive multiple of linear CG's"
             yield wording.proved(claim, text, attempt)
         elif claim in runs.refuted:
             yield runs.refuted[claim]
+        elif runs.refuted and not runs.complete:
+            yield Finding(claim, "untestable", "No run got as far as a second direction.")
         else:
             yield wording.observed(claim, "No run broke it", runs.complete, attempt)
 
@@ -53,10 +56,7 @@ def _induction(subject: Subject) -> Attempt:
         (False, True), (False, True)[: 1 + subject.method.memory]
     ):
         invariant = _Invariant(subject, exactly, latest)
-        situations = subject.situations[-1:] if subject.method.uses_f else subject.situations
-        attempt = subject.prove(
-            invariant.passes_on, invariant.holds, situations=situations, total=True, part=0.35
-        )
+        attempt = subject.prove(invariant.passes_on, invariant.holds, total=True, part=0.35)
         if attempt:
             break
     return attempt
@@ -169,12 +169,10 @@ def _times(matrix: list[Vector[Any]], v: Vector[Any]) -> Vector[Any]:
 
 
 def _quadratics(survey: Survey) -> Iterator[Quadratic]:
-    for diagonal in (1, 2), (1, 2, 3), (1, 2, 5, 11), (1, 10, 100), (1, 2, 3, 4, 5):
-        size = range(len(diagonal))
-        yield (
-            [[Fraction(diagonal[i] * (i == j)) for j in size] for i in size],
-            [Fraction(1)] * len(size),
-        )
+    for diagonal in _DIAGONALS:
+        axes = range(len(diagonal))
+        matrix = [[Fraction(diagonal[i] * (i == j)) for j in axes] for i in axes]
+        yield matrix, [Fraction(1) for _ in axes]
     chance, plain = random.Random(0), _rare_steps(survey)
     while True:
         if first := next(plain, None):

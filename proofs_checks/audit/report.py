@@ -35,7 +35,7 @@ class Finding:
         return STATEMENTS[self.id]
 
     def to_json(self) -> dict[str, Any]:
-        fields = {"id": self.id, "statement": self.statement} | asdict(self)
+        fields: dict[str, Any] = {"id": self.id, "statement": self.statement} | asdict(self)
         fields |= fields.pop("details")
         return {name: value for name, value in fields.items() if value is not None}
 

@@ -25,7 +25,7 @@ def _rescaled(step: Step[Any], c: Any) -> Step[Any]:
 
 
 def findings(survey: Survey) -> Iterator[Finding]:
-    subject, count = survey.subject, 0
+    subject = survey.subject
 
     def turned(trial: Trial, c: Fraction) -> Vector[Any] | None:
         point = points.scaled(trial.point, (*points.GRADIENTS, "d"), c)
@@ -35,16 +35,19 @@ def findings(survey: Survey) -> Iterator[Finding]:
         )
 
     def hunted(c: Fraction, trials: list[Trial]) -> Finding | None:
-        found = hunt.witness(survey, lambda trial: turned(trial, c) is not None, trials)
+        found = hunt.witness(
+            survey, lambda trial: turned(trial, c) is not None, survey.in_time(trials)
+        )
         if found is None:
             return None
         before, after = (wording.vector(v or ()) for v in (found.new, turned(found, c)))
         finding = wording.refuted(_ID, f"d+ = {before}, but for {c} f it is {after}", found)
         return replace(finding, witness=points.written(found.point) | {"c": str(c)})
 
-    if finding := hunted(_FACTORS[0], survey.defined[:40]):
-        yield finding
-        return
+    for c in _FACTORS:
+        if finding := hunted(c, survey.defined[:30]):
+            yield finding
+            return
 
     def assume(step: Step[Any], c: Any) -> bool:
         return subject.setting.holds(step) and bool(c > 0)
@@ -62,5 +65,4 @@ def findings(survey: Survey) -> Iterator[Finding]:
         if finding := hunted(c, survey.defined):
             yield finding
             return
-        count += 0 if survey.clock.late() else len(survey.defined)
-    yield wording.observed(_ID, "d+ did not turn", count, attempt)
+    yield wording.observed(_ID, "d+ did not turn", len(survey.tested), attempt)

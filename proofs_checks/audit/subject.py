@@ -2,7 +2,7 @@
 
 import copy
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,7 +14,7 @@ from ...spec.methods import Method
 from ...spec.rules import call_rule
 from ..prover import Proof, prove
 from ..prover.real import Real
-from ..prover.symbolic import SymbolicVector
+from ..prover.symbolic import SymbolicVector, abbreviating
 from .clock import Clock
 from .setting import Setting
 
@@ -45,6 +45,7 @@ class Subject:
         self, method: Method, parameters: Mapping[str, Fraction], setting: Setting, clock: Clock
     ) -> None:
         self.method, self.parameters, self.setting, self.clock = method, parameters, setting, clock
+        self._abbreviate = False
         self.unprovable: Callable[[], str] = lambda: ""  # why symbols cannot stand for its runs
 
     @property
@@ -53,6 +54,12 @@ class Subject:
         return ("", *["memory"] * self.method.memory, *["values"] * self.method.uses_f)
 
     def direction(self, step: Step[Any]) -> Direction[Any]:
+        if not self._abbreviate:
+            return self._direction(step)
+        with abbreviating(step):
+            return self._direction(step)
+
+    def _direction(self, step: Step[Any]) -> Direction[Any]:
         if self.method.rule is not None:
             own = copy.copy(step)  # a rule may write on its step
             return Direction(call_rule(self.method.rule, own, lambda d: _is_like(d, step.g)))
@@ -74,31 +81,45 @@ class Subject:
         claim: Claim,
         assume: Claim | None = None,
         *,
-        situations: Sequence[str] | None = None,
         part: float = 0.6,
         **options: Any,
     ) -> Attempt:
         """Prove the claim in every situation, within that part of the time that is left."""
         proofs: dict[str, Proof] = {}
-        wanted = situations or self.situations
         with self.clock.enforce(part):
-            for situation in wanted:
-                proofs[situation] = proof = prove(
-                    claim,
-                    assume or self.setting.holds,
-                    memory=situation == "memory",
-                    values=situation == "values",
-                    seconds=self.clock.left,
-                    **options,
+            for situation in self.situations:
+                options |= {"memory": situation == "memory", "values": situation == "values"}
+                proofs[situation] = proof = self._prove(
+                    claim, assume or self.setting.holds, options
                 )
                 if reason := self.unprovable() or proof.reason:
                     self.clock.late()
                     return Attempt(reason=reason)
             texts = [proof.text() for proof in proofs.values()]
             if len(self.situations) > 1:
-                texts = [f"{_TITLES[x]}.\n{text}" for x, text in zip(wanted, texts, strict=True)]
+                texts = [f"{_TITLES[x]}.\n{text}" for x, text in zip(proofs, texts, strict=True)]
             return Attempt("\n".join(texts), min(proof.summary for proof in proofs.values()))
         return Attempt(reason="the search for a proof ran out of time")
+
+    def _prove(self, claim: Claim, assume: Claim, options: dict[str, Any]) -> Proof:
+        """A short search, one with the rule's comparisons abbreviated, and a longer one."""
+        proof = prove(claim, assume, seconds=self.clock.left, rounds=1, **options)
+        if not proof.plausible:
+            return proof
+        self._abbreviate = True
+        try:
+            other = prove(
+                claim,
+                assume,
+                seconds=self.clock.left,
+                rounds=1 if options["memory"] else 2,
+                **options,
+            )
+        finally:
+            self._abbreviate = False
+        if other or options["memory"]:  # five vectors are too many for a longer search to pay
+            return other or proof
+        return prove(claim, assume, seconds=self.clock.left, rounds=3, **options)
 
 
 def _is_like(found: Any, g: Vector[Any]) -> bool:

@@ -1,7 +1,9 @@
 """Runs the rule exactly on many steps, taking pains to enter each of its branches."""
 
+import itertools
+import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, Self
@@ -9,6 +11,7 @@ from typing import Any, ClassVar, Self
 from ...reference.step import Direction, Step
 from ...reference.vector import Vector
 from ...spec.errors import RuleError
+from ...spec.numbers import exact
 from ..prover import Enclosure, signs
 from ..prover.real import Doubt, undoubted
 from . import points
@@ -16,7 +19,7 @@ from .clock import PATIENCE, Stuck
 from .points import Key, Point
 from .subject import Subject
 
-_SMALL, _WIDE, _MOST_FLIPS, _SECANT_STEPS = 120, 200, 24, 60
+_SMALL, _WIDE, _MOST_FLIPS, _SECANT_STEPS, _LONGEST_ROUTE = 120, 200, 24, 16, 60
 
 Route = tuple[tuple[signs.Signs, bool], ...]
 
@@ -36,6 +39,16 @@ class _Watched(Enclosure):
         if len(self.possible_signs()) == 1:
             self.has_sign(signs.NONNEGATIVE)
         return super().__abs__()
+
+
+class _Binary(_Watched):
+    """Takes a float constant for the binary number that it is, as a real run does."""
+
+    __slots__ = ()
+
+    def lift(self, other: object) -> Self | None:
+        finite = isinstance(other, float) and math.isfinite(other)
+        return super().lift(exact(other, "a constant") if finite else other)
 
 
 @dataclass(frozen=True)
@@ -65,13 +78,13 @@ class Survey:
         self.chance = random.Random(0)
         self.trials: list[Trial] = []
         self._starts: dict[Route, set[int]] = {}
-        self.count = 0  # of steps on which the rule had a value
+        self.tested: set[int] = set()  # the steps on which the present claim has been tested
         self.obstacle = "the rule has no value on any step that was tried"
 
-    def run(self, point: Point, digits: int = 80) -> Trial | None:
+    def run(self, point: Point, digits: int = 80, kind: type[_Watched] = _Watched) -> Trial | None:
         """None if a hypothesis fails, or if the arithmetic cannot be sure of the result."""
         point = self.fitted(point)
-        step = points.step_at(point, lambda x: _Watched(x, digits))
+        step = points.step_at(point, lambda x: kind(x, digits))
         if not (point["alpha", 0] > 0 and self.subject.setting.holds(step)):
             return None
         _Watched.notes.clear()
@@ -82,10 +95,15 @@ class Survey:
             return None
         except ZeroDivisionError as error:
             new, where = None, self.subject.line_of(error)
-        self.count += new is not None
-        route = tuple((wanted, answer) for _, wanted, answer in _Watched.notes)
-        compared = tuple(number for number, _, _ in _Watched.notes)
+        notes = _Watched.notes[:_LONGEST_ROUTE]
+        route = tuple((wanted, answer) for _, wanted, answer in notes)
+        compared = tuple(number for number, _, _ in notes)
         return Trial(point, step, new, where, route, compared)
+
+    def firm(self, trial: Trial) -> bool:
+        """Is it clear of the borders between branches, however the constants are read?"""
+        other = None if trial.tied else self.run(trial.point, kind=_Binary)
+        return other is not None and other.route == trial.route
 
     def fitted(self, point: Point) -> Point:
         """A survey of a narrower kind of step moves the point there."""
@@ -96,13 +114,21 @@ class Survey:
         return all(point[key] for key in (("g", 1), ("g_old", 1), ("g_old", 2)))
 
     def direction(self, step: Step[Any]) -> Direction[Any]:
-        """The rule's direction. It raises Doubt, ZeroDivisionError or RuleError if there is none."""
+        """The rule's direction, or Doubt, ZeroDivisionError or RuleError."""
         try:
             with self.clock.one_call(), undoubted():
                 return self.subject.direction(step)
         except Stuck as stuck:
             where = self.subject.line_of(stuck) or self.subject.method.name
             raise RuleError(f"{where}: the rule did not return within {PATIENCE:g} s") from None
+
+    def note_tested(self, trial: Trial) -> None:
+        if trial.new is not None:
+            self.tested.add(hash(tuple(x.as_integer_ratio() for x in trial.point.values())))
+
+    def in_time(self, trials: Iterable[Trial]) -> Iterator[Trial]:
+        """For a test that is too dear to finish once the time is up."""
+        return itertools.takewhile(lambda _: not self.clock.late(), trials)
 
     def draw(self, count: int, small: bool = False) -> Iterator[Trial]:
         situations = self.subject.situations
@@ -134,10 +160,20 @@ class Survey:
                     return
                 starts.add(id(trial))
                 if found := self._flip(trial, goal):
+                    found = self._further(trial, found, goal)
                     new = [found, *self._neighbours(found, goal)]
                     seen |= {t.route[: k + 1] for t in new for k in range(len(t.route))}
                     self.trials += new
                     yield from new
+
+    def _further(self, start: Trial, found: Trial, goal: Route) -> Trial:
+        """Go on past the border, as far as the branch reaches."""
+        for digits in range(1, 20):
+            ahead = {k: x + (x - start.point[k]) / 10**digits for k, x in found.point.items()}
+            moved = self.run(ahead)
+            if moved and moved.route[: len(goal)] == goal:
+                return moved
+        return found
 
     def _neighbours(self, trial: Trial, goal: Route) -> Iterator[Trial]:
         """More steps in a branch that chance did not find."""
@@ -157,8 +193,8 @@ class Survey:
         """Move one entry until the last number compared is zero, or just past zero."""
         place, start = len(goal) - 1, trial.point[key]
         x, value = start, trial.compared[place].bounds[0]
-        following, stalls = start * Fraction(17, 16), 0
-        for _ in range(_SECANT_STEPS):
+        following, stalls, double = start * Fraction(17, 16), 0, False
+        for count in range(_SECANT_STEPS):
             moved = self.run(trial.point | {key: following})
             if moved is None or moved.route[:place] != goal[:place] or len(moved.route) <= place:
                 return None
@@ -169,7 +205,11 @@ class Survey:
             if stalls > 3 or (found and found == value) or self.clock.late():
                 return None
             if found:
-                root = following - found * (following - x) / (found - value)
+                ratio = value / found
+                double |= count > 3 and 2 < ratio < 4  # the pace at which a double root is neared
+                if double and 1.1 < ratio < 1e300:
+                    ratio = Fraction(math.sqrt(ratio))
+                root = following - (following - x) / (1 - ratio)
                 slack = abs(root) / 10**24
                 root = points.simplest_between(root - slack, root + slack)
             if not found or root == following:  # on the border, so step over it

@@ -6,7 +6,7 @@ from typing import Any
 from . import points
 from .report import Finding
 from .subject import Attempt
-from .survey import Survey, Trial
+from .survey import Trial
 
 
 def vector(entries: Iterable[Any]) -> str:
@@ -14,7 +14,7 @@ def vector(entries: Iterable[Any]) -> str:
 
 
 def equals(number: Any) -> str:
-    """ "= 3/41", or "is about 0.0731707" for a number that is long or irrational."""
+    """Either "= 3/41" or, for a number that is long or irrational, "is about 0.0731707"."""
     text = number.text(7)
     return f"is about {text}" if "." in text else f"= {text}"
 
@@ -35,8 +35,3 @@ def observed(claim: str, text: str, count: int, attempt: Attempt, **details: Any
         return Finding(claim, "untestable", f"No trial could be made, and {attempt.reason}.")
     evidence = f"{text} in {count} trials. That is no proof: {attempt.reason}."
     return Finding(claim, "observed", evidence, details=details)
-
-
-def tried(survey: Survey, before: int) -> int:
-    """The survey's own trials, and those made since its count stood at `before`."""
-    return len(survey.defined) + survey.count - before

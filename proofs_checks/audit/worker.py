@@ -58,7 +58,7 @@ def work(
         pipe.send(None)
     except InputError as error:
         pipe.send(type(error)(str(error)))
-    except SystemExit as error:
+    except (SystemExit, KeyboardInterrupt) as error:  # the rule's own
         frames = traceback.extract_tb(error.__traceback__)
         pipe.send(RuleError(locate(error, frames[-1].filename)))
     except Exception:
@@ -93,9 +93,10 @@ def findings(subject: Subject, claims: Sequence[str] = tuple(STATEMENTS)) -> Ite
             yield from (Finding(name, "untestable", f"Not tested: {obstacle}.") for name in names)
             continue
         cuts = clock.cuts
+        survey.tested.clear()
         with clock.share(0.9 if module is stages[-1][0] else part):
             for finding in module.findings(survey):
-                if clock.cuts > cuts and finding.verdict == "observed":
+                if clock.cuts > cuts and finding.verdict in ("observed", "untestable"):
                     finding = replace(finding, evidence=f"{finding.evidence} More time may help.")
                 yield finding
 

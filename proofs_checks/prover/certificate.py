@@ -15,7 +15,7 @@ class Fact(NamedTuple):
 
     poly: Poly
     signs: Signs
-    source: Literal["axiom", "root", "assumed", "branch"]
+    source: Literal["axiom", "definition", "assumed", "branch"]
 
 
 class Term(NamedTuple):

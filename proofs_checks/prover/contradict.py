@@ -81,8 +81,8 @@ class Refuter:
         given = Line(fact.poly, fact.signs)
         for earlier in (x for x in others if x.poly == fact.poly):
             given = meet(given, Line(earlier.poly, earlier.signs))
-        # Often a root need only be positive, and the polynomials are far smaller that way.
-        loose = tuple(x for x in others if (x.source, x.signs) != ("root", signs.ZERO))
+        # Often the sign of a root or a name is enough, which keeps the polynomials far smaller.
+        loose = tuple(x for x in others if (x.source, x.signs) != ("definition", signs.ZERO))
         for search in map(self._search, dict.fromkeys([loose, others])):
             if len(search.samples) and (
                 line := search.show(fact.poly, signs.ANY - given.signs, effort)

@@ -34,6 +34,8 @@ def certificate(space: Space, cases: Sequence[Case]) -> Iterator[str]:
     shared = [fact for fact in inside[0].forks if all(fact in case.forks for case in inside)]
     yield f"Given: {conditions(space, [space.axioms[0], *shared])}."
     yield "Squared lengths and Gram determinants are >= 0, in any dimension."
+    for i, (top, bottom) in space.abbreviations.items():
+        yield f"Let {space.names[i]} = {space.show_product(1, [(top, 1), (bottom, -1)])}."
     told: dict[int, int] = {}
     for number, case in enumerate(inside, 1):
         where = conditions(space, (fact for fact in case.forks if fact not in shared))
@@ -59,7 +61,8 @@ def _ending(space: Space, case: Case) -> str:
         return "The claim holds."
     known = last.question if last.answer else signs.ANY - last.question
     parts = [(part, k * power) for poly, power in last.powers for part, k in factor(poly)[1]]
-    return f"The claim holds, as here {space.show_product(last.number, parts)} {signs.RELATIONS[known]}."
+    compared = space.show_product(last.number, parts)
+    return f"The claim holds, as here {compared} {signs.RELATIONS[known]}."
 
 
 def contradiction(space: Space, found: Contradiction, margin: str) -> Iterator[str]:

@@ -32,6 +32,7 @@ class Proof:
     cases: list[Case] = field(default_factory=list)
     proved: bool = False
     reason: str = ""  # why it is not proved
+    plausible: bool = False  # it is not proved, but a longer search might do it
 
     def __bool__(self) -> bool:
         return self.proved
@@ -79,6 +80,7 @@ def prove(
     values: bool = False,
     total: bool = False,
     seconds: float = 20,
+    rounds: int | None = None,
 ) -> Proof:
     """Try to prove `claim(step)` wherever each of `assume` holds, in every dimension.
 
@@ -86,12 +88,12 @@ def prove(
     real `symbols` and further `vectors` ("omega sigma") that it lists. `memory` and `values` give
     the step any earlier pair, and any values of f. Nothing is claimed of a step on which the
     code divides by zero, unless `total` asks for a proof that there is none. `seconds` is
-    processor time.
+    processor time, and `rounds` (1 to 4) cuts the search short.
     """
     space = Space(symbols, vectors, memory, values)
     proof = Proof(space, conjunction(assume), conjunction(claim), total)
     try:
-        proof.reason = _close_cases(proof, countdown(seconds))
+        proof.reason = _close_cases(proof, countdown(seconds), rounds)
         if not proof.reason:
             proof.recheck()
     except (Doubt, recheck.InvalidCertificate) as error:
@@ -100,14 +102,15 @@ def prove(
     return proof
 
 
-def _close_cases(proof: Proof, tick: Callable[[], None]) -> str:
+def _close_cases(proof: Proof, tick: Callable[[], None], rounds: int | None) -> str:
     refuter = Refuter(proof.space, tick)
     for case in explore(proof.space, proof.assume, proof.claim, tick):
         proof.cases.append(case)
         if proof.against(case):
-            case.contradiction = refuter.contradiction(case.facts)
+            case.contradiction = refuter.contradiction(case.facts, rounds)
             if case.contradiction is None:
-                return _open(proof.space, case, refuter.seems_possible(case.facts))
+                proof.plausible = not refuter.seems_possible(case.facts)
+                return _open(proof.space, case, not proof.plausible)
     if not any(case.outcome is Outcome.RETURNS and case.value for case in proof.cases):
         return "no step meets the hypotheses and gives the formula a value"
     return ""

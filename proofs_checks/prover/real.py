@@ -58,7 +58,7 @@ def undoubted() -> Iterator[None]:
 def meant(value: float) -> Fraction:
     """The number that a float constant stands for: 0.1 is one tenth, and 1/3 one third."""
     simple = exact(value, "a constant").limit_denominator(10**4)
-    return simple if float(simple) == value else Fraction(repr(value))
+    return simple if abs(value) < 1e6 and float(simple) == value else Fraction(repr(value))
 
 
 def rational(value: object) -> Fraction | None:

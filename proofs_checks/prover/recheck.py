@@ -115,10 +115,14 @@ class Replay:
         draw = random.Random(0).getrandbits
         self.vectors = {name: [draw(40) for _ in space.basis] for name in space.basis}
         rows = list(self.vectors.values())
-        self.point = [sum(map(int.__mul__, rows[i], rows[j])) for i, j in space.pairs]
+        self.point: list[int | Fraction] = [
+            sum(map(int.__mul__, rows[i], rows[j])) for i, j in space.pairs
+        ]
         self.point += [draw(40) for _ in space.names[len(self.point) :]]
         self.events: Iterator[Event] = iter(())
-        self._values: dict[Poly, int] = {}
+        self._values: dict[Poly, int | Fraction] = {}
+        for i, (top, bottom) in space.abbreviations.items():
+            self.point[i] = self.value(Fraction(1), [(top, 1), (bottom, -1)])
 
     def value(self, number: Fraction, powers: Iterable[tuple[Poly, int]]) -> Fraction:
         for poly, power in powers:

@@ -114,7 +114,10 @@ class Region:
             lead = self.factored(coefficients(poly, i)[-1])
             if 0 not in lead.signs and all(i != variable for variable, _, _ in self.solved):
                 length = i < len(space.pairs) and len(set(space.pairs[i])) == 1
-                options.append(((degree, len(lead.powers), length != roots, -i), i, lead))
+                named = i in space.abbreviations and i == max(degrees(poly))
+                options.append(
+                    ((degree, not named, len(lead.powers), length != roots, -i), i, lead)
+                )
         return min(options)[1:] if options else None
 
     def _reduced(self, line: Line) -> Line:

@@ -63,8 +63,12 @@ class Samples:
         space, size = self.region.space, len(self.region.space.basis)
         v = seeds[: size * size].reshape(size, size, -1)
         rows = [(v[i] * v[j]).sum(0) for i, j in space.pairs] + list(seeds[size * size :])
-        for radicand in space.radicands.values():
-            rows.append(np.sqrt(abs(_evaluate(radicand, rows)[0])))
+        for i in range(len(rows), len(space.names)):
+            if i in space.radicands:
+                rows.append(np.sqrt(abs(_evaluate(space.radicands[i], rows)[0])))
+            else:
+                top, bottom = (_evaluate(part, rows)[0] for part in space.abbreviations[i])
+                rows.append(top / bottom)
         for variable, equation, _ in reversed(self.region.solved):
             *lower, lead = coefficients(equation.poly, variable)
             if len(lower) == 1:
@@ -99,7 +103,7 @@ def _evaluate(poly: Poly, rows: Any) -> tuple[Values, Values]:
 def _inside(line: Line, points: Values) -> NDArray[np.bool_]:
     value, size = _evaluate(line.poly, points)
     if line.signs == signs.ZERO:
-        return abs(value) <= NOISE**1.5 * size
+        return np.asarray(abs(value) <= NOISE**1.5 * size)
     # clear of the boundary, where rounding could have put a point
     above, below = value > NOISE * size, value < -NOISE * size
     return above & (1 in line.signs) | below & (-1 in line.signs)

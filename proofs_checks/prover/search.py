@@ -21,7 +21,7 @@ from .signs import Signs
 
 _DEEPEST = 6
 _WIDEST = 8
-_MOST_TERMS = 400
+_MOST_TERMS = 200
 
 
 class Move(NamedTuple):
@@ -138,7 +138,8 @@ class Search:
             if not depth or self._effort <= 0:
                 return None
             self._effort -= 1
-            moves = itertools.chain(self._divisions(poly), self._squares(poly), self._drops(poly))
+            kinds = self._divisions, self._squares, self._conjugates, self._drops
+            moves = (move for kind in kinds for move in kind(poly))
             self._moves[poly] = sorted(filter(self._promising, moves), key=lambda move: move.size)
         for move in self._moves[poly][: _WIDEST if depth else 0]:
             if line := self._follow(poly, move, strict, depth - 1):
@@ -198,6 +199,16 @@ class Search:
             if b and self._plausible(a) and self._plausible(c):
                 square = Line(2 * a * poly.ring.gens[i] + b).term(power=2)
                 yield Move(4 * a, ((square, poly.ring.one), (ONE, 4 * a * c - b * b)))
+
+    def _conjugates(self, poly: Poly) -> Iterator[Move]:
+        """(b + a r)(b - a r) = b^2 - a^2 r^2 is free of a root r."""
+        for i, equation, lead in self.region.solved:
+            if degrees(poly).get(i) == 1 and lead == ONE:
+                conjugate = 2 * coefficients(poly, i)[0] - poly
+                for multiplier in conjugate, -conjugate:
+                    _, quotient, rest = pseudo_divide(multiplier * poly, equation.poly, i)
+                    zero = equation.term().times(Line(quotient).term())
+                    yield Move(multiplier, ((zero, poly.ring.one), (ONE, rest)))
 
     def _drops(self, poly: Poly) -> Iterator[Move]:
         """Set aside the evidently nonnegative terms that the rest can do without."""

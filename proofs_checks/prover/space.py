@@ -17,7 +17,7 @@ from .certificate import Fact
 from .polynomials import Poly, ring_of, split
 from .real import Unsupported
 
-_MOST_ROOTS = 10
+_MOST_ROOTS = 14  # and abbreviations
 
 
 class Space:
@@ -37,6 +37,7 @@ class Space:
         self.names = [f"{self.basis[i]}.{self.basis[j]}" for i, j in self.pairs] + self.scalars
         self.ring = ring_of(len(self.names) + _MOST_ROOTS)
         self.radicands: dict[int, Poly] = {}
+        self.abbreviations: dict[int, tuple[Poly, Poly]] = {}  # numerator and denominator
         self._aliases: dict[Poly, str] = {}
         self.angles: list[tuple[Poly, Poly, Poly]] = []  # u.u, v.v and u.v
         self.axioms = tuple(dict.fromkeys(self._axioms()))
@@ -72,12 +73,25 @@ class Space:
         for index, known in self.radicands.items():
             if known == radicand:
                 return self.ring.gens[index]
-        if len(self.radicands) == _MOST_ROOTS:
-            raise Unsupported(f"it takes more than {_MOST_ROOTS} different square roots")
-        self.radicands[len(self.names)] = radicand
         left, _, right = (text := self.show(radicand)).partition(".")
-        self.names.append(f"|{left}|" if left == right else f"sqrt({text})")
-        return self.ring.gens[len(self.names) - 1]
+        index = self._new_variable(f"|{left}|" if left == right else f"sqrt({text})")
+        self.radicands[index] = radicand
+        return self.ring.gens[index]
+
+    def abbreviation(self, top: Poly, bottom: Poly) -> Poly:
+        """The variable that stands for top / bottom."""
+        for index, known in self.abbreviations.items():
+            if known == (top, bottom):
+                return self.ring.gens[index]
+        index = self._new_variable(f"w{len(self.abbreviations) + 1}")
+        self.abbreviations[index] = top, bottom
+        return self.ring.gens[index]
+
+    def _new_variable(self, name: str) -> int:
+        if len(self.names) == self.ring.ngens:
+            raise Unsupported("it takes too many different square roots")
+        self.names.append(name)
+        return len(self.names) - 1
 
     def arguments(
         self, vector: Callable[[str], Any], scalar: Callable[[str], Any]

@@ -1,5 +1,6 @@
 """Runs code on symbols, once for each way through its comparisons and divisions."""
 
+import contextlib
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -29,6 +30,7 @@ class Path:
         self.events: list[Event] = []
         self.facts: list[Fact] = []
         self.source: Literal["assumed", "branch"] = "assumed"
+        self.abbreviating = False
         self._known: dict[Poly, Signs] = {}
         for axiom in space.axioms:
             self.learn(axiom)
@@ -57,8 +59,8 @@ class Path:
     def root(self, radicand: Poly) -> Poly:
         """The square root of a polynomial that is positive on this path."""
         root = self.space.root(radicand)
-        self.learn(Fact(root, signs.POSITIVE, "root"))
-        self.learn(Fact(root**2 - radicand, signs.ZERO, "root"))
+        self.learn(Fact(root, signs.POSITIVE, "definition"))
+        self.learn(Fact(root**2 - radicand, signs.ZERO, "definition"))
         return root
 
 
@@ -118,6 +120,27 @@ class Symbolic(Real):
             raise ZeroDivisionError("division by zero")
         value = self.factored()
         return Symbolic(self.path, 1 / value.number, ((f, -e) for f, e in value.powers.items()))
+
+    def _compare(self, other: Any, wanted: Signs) -> bool:
+        if self.path.abbreviating and wanted not in (signs.ZERO, signs.NONZERO):
+            for operand in self, other:
+                if isinstance(operand, Symbolic):
+                    operand._abbreviate()
+        return super()._compare(other, wanted)
+
+    def _abbreviate(self) -> None:
+        """From now on be a variable of the same value, unless already as simple as one."""
+        if all(len(poly) == 1 and power > 0 for poly, power in self.powers.items()):
+            return
+        path, ring, powers = self.path, self.path.space.ring, self.powers.items()
+        top = self.number.numerator * product(ring, ((f, e) for f, e in powers if e > 0))
+        bottom = self.number.denominator * product(ring, ((f, -e) for f, e in powers if e < 0))
+        name, sign = path.space.abbreviation(top, bottom), signs.of(self.number.numerator)
+        for poly, power in powers:
+            sign = signs.times(sign, path.known(poly), power)
+        path.learn(Fact(name * bottom - top, signs.ZERO, "definition"))
+        path.learn(Fact(name, sign, "definition"))
+        self.number, self.powers = Fraction(1), {name: 1}
 
     def has_sign(self, wanted: Signs) -> bool:
         answer = self._decide(wanted)
@@ -234,6 +257,22 @@ class SymbolicVector(Vector[Any]):
         if other is self:
             total.note_nonnegative()
         return total
+
+
+@contextlib.contextmanager
+def abbreviating(step: Step[Any]) -> Iterator[None]:
+    """Within the block, give a name to each expression that is compared.
+
+    Of t = min(0.3, max(0, ...)) a proof often needs only the bounds, which a name lays bare.
+    """
+    path = step.alpha.path if isinstance(step.alpha, Symbolic) else None
+    if path is not None:
+        path.abbreviating = True
+    try:
+        yield
+    finally:
+        if path is not None:
+            path.abbreviating = False
 
 
 Code = Callable[[Step[Any], Mapping[str, Any]], Any]
