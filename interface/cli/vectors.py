@@ -26,7 +26,7 @@ def command(
     ] = None,
     mark: Annotated[
         Path | None,
-        typer.Option(metavar="ANSWERS", help="Mark this file. Exits 1 unless all are right."),
+        typer.Option(metavar="ANSWERS", help="Mark this file, or - for standard input."),
     ] = None,
     precision: Annotated[
         str, typer.Option(metavar="FORMAT", help="The other program's: float64 or float32.")
@@ -37,7 +37,7 @@ def command(
     """Write test vectors for other programs, or mark their answers.
 
     Answers are JSON, {"answers": [{"id": "ttscal/1", "d": [...]}, ...]}, or a table with an id
-    and the entries of d on each line.
+    and the entries of d on each line. Marking exits 1 if one is wrong or missing.
     """
     from ..proofs_checks.oracle import vectors
     from ..spec.files import write_text

@@ -1,9 +1,11 @@
 """Reads another program's answers: JSON, JSON Lines, or a table with an id and d on each line."""
 
+import contextlib
 import csv
 import json
 import os
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,7 +19,7 @@ from .document import VERSION
 MAX_CHARACTERS = 50_000_000  # the answers to every case take under a million
 
 ID = re.compile(r"(?P<group>\S+)/(?P<number>[0-9]{1,6})")
-_STARTS_WITH_ID = re.compile(r"""[\s,;"']*[a-z][^\s,;"]{0,200}/[0-9]+(?![\w/.])""", re.I)
+_STARTS_WITH_ID = re.compile(r"""[\s,;"']*[./]{0,9}[a-z][^\s,;"]{0,200}/[0-9]+(?![\w/.])""", re.I)
 _COMMENT = re.compile(r"^[ \t]*(?:#|//|```).*", re.MULTILINE)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 # printf's nan and inf are not JSON, but they are what a C program gives for "undefined".
@@ -34,8 +36,12 @@ class Answer:
 
 
 def read_answers(path: str | os.PathLike[str]) -> list[Answer]:
-    with open_text(path) as stream:
-        text = stream.read(MAX_CHARACTERS + 1).translate(_INVISIBLE)
+    """The path "-" is standard input."""
+    with contextlib.nullcontext(sys.stdin) if str(path) == "-" else open_text(path) as stream:
+        try:
+            text = stream.read(MAX_CHARACTERS + 1).translate(_INVISIBLE)
+        except UnicodeDecodeError:
+            raise InputError("standard input is not UTF-8; name the file instead") from None
     try:
         if len(text) > MAX_CHARACTERS:
             raise InputError(f"it is longer than the limit of {MAX_CHARACTERS} characters")

@@ -1,6 +1,7 @@
 """`tercet vectors`: writing the file, and reading and marking another program's answers."""
 
 import functools
+import io
 import json
 import os
 import shutil
@@ -8,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import io
 import jsonschema
 import numpy as np
 import pytest
@@ -195,3 +197,15 @@ def test_the_c_example(cli, tmp_path, monkeypatch, fault, status):
     subprocess.run(["./ttscal", "vectors.json", "answers.txt", "trace.csv"], check=True)
     assert cli("vectors", "--mark", "answers.txt").status == status
     assert cli("check", "trace.csv", "--method", "ttscal").status == status
+
+
+def test_a_rule_file_has_vectors_too(cli, mark, tmp_path):
+    rule = tmp_path / "Rule.py"
+    rule.write_text("def rule(s):\n    return -s.g + (s.g @ s.y) / (s.d @ s.y) * s.d\n")
+    assert cli("vectors", "--method", rule).json["groups"][0]["provenance"] == "user"
+    assert mark(lines().replace("hs/", f"{rule}/"), "--method", rule).status == 0
+
+
+def test_answers_may_be_piped(cli, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO(lines()))
+    assert cli("vectors", "--mark", "-").status == 0
