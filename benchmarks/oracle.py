@@ -63,42 +63,50 @@ def table(title, tallies):
         print(f"{name:<32}{tally.total():>8}" + "".join(f"{tally[v]:>11}" for v in VERDICTS))
 
 
-def faulty(count, seed, path, verbose):
-    """Each fault makes one run of 30 steps in each arithmetic, on a problem drawn at random."""
-    chooser, planted = random.Random(seed), faults(count, seed)
-    tallies, by_vectors, named, dormant = defaultdict(Counter), 0, 0, 0
-    for fault in planted:
-        passed = mark_function(fault.direction, fault.method).passed
-        by_vectors += not passed
-        if passed and verbose:
-            print(f"vectors miss {fault.method} {fault.words}")
+def faulty_runs(fault, chooser):
+    """Three runs of 30 steps, each with its own problem and search, in each arithmetic."""
+    for sigma in chooser.sample([0.1, 0.5, 0.9], 3):
         problem = plain_cg.chain(chooser.choice([4, 6, 10, 30]), chooser.randrange(2**32))
-        options = {
-            "sigma": chooser.choice([0.1, 0.5, 0.9]),
-            "powell": fault.method in plain_cg.POWELL,
-        }
+        options = {"sigma": sigma, "powell": fault.method in plain_cg.POWELL}
         runs = {
             dtype: plain_cg.run(fault.formula, *problem, 30, dtype=dtype, **options)
             for dtype in (np.float64, np.float32)
         }
         right = plain_cg.run(plain_cg.NAMES[fault.method], *problem, 30, **options)
-        asleep = plain_cg.as_table(right) == plain_cg.as_table(runs[np.float64])
+        yield runs, plain_cg.as_table(right) == plain_cg.as_table(runs[np.float64])
+
+
+def faulty(count, seed, path, verbose):
+    chooser, tallies, found = random.Random(seed), defaultdict(Counter), Counter()
+    by_vectors = named = dormant = 0
+    for fault in faults(count, seed):
+        passed = mark_function(fault.direction, fault.method).passed
+        by_vectors += not passed
+        if passed and verbose:
+            print(f"the vectors miss {fault.method} {fault.words}")
+        (first, asleep), *later = faulty_runs(fault, chooser)
         dormant += asleep
         for form, (dtype, number, columns) in FORMS.items():
             explain = form == "float64, iterates"
-            rows = plain_cg.only(runs[dtype], columns)
+            rows = plain_cg.only(first[dtype], columns)
             report = judged(rows, number, path, fault.method, explain=explain)
             tallies[form][report.verdict] += 1
-            caught, plain = report.verdict == "deviates", report.diagnosis.startswith("Every")
-            named += explain and caught and plain
-            if verbose and explain and not (caught and plain):
-                state = "dormant" if asleep else report.verdict
-                print(f"{state}: {fault.method} {fault.words}\n    {report.diagnosis}")
+            caught = report.verdict == "deviates"
+            named += explain and caught and report.diagnosis.startswith("Every step fits")
+            more = (plain_cg.only(runs[dtype], columns) for runs, _ in later)
+            found[form] += caught or any(
+                judged(rows, number, path, fault.method, explain=False).deviation for rows in more
+            )
+            if verbose and not caught and not asleep:
+                print(f"{form}, {report.verdict}: {fault.method} {fault.words}")
     print(f"\nThe test vectors catch {by_vectors} of {count} faults.")
-    table("Faulty formulas", tallies)
+    table("Faulty formulas, one run each", tallies)
     print(f"{dormant} faults never acted: their float64 run is the right formula's, bit for bit.")
     caught = tallies["float64, iterates"]["deviates"]
     print(f"From float64 iterates, {named} of {caught} get a diagnosis that fits every step.")
+    print("\nCaught in any of three runs")
+    for form, total in found.items():
+        print(f"{form:<32}{total:>8}{total / count:>11.1%}")
 
 
 def honest_problem(chooser, dtype):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from .machine import ONE, ZERO, Machine, Unbounded, to_decimal
+from .machine import ONE, ZERO, Machine, Unbounded, root, to_decimal
 
 
 class Ball:
@@ -130,7 +130,7 @@ class Ball:
         return self._rounded(self.value**p, radius, self.power * int(p))
 
     def sqrt(self) -> "Ball":
-        return self._rising(Decimal.sqrt, 0.5)
+        return self._rising(root, 0.5)
 
     def _rising(self, function: Callable[[Decimal], Decimal], degree: float) -> "Ball":
         """An increasing function of a number that is not negative."""

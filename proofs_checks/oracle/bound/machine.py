@@ -116,6 +116,17 @@ class Machine:
         yield None
 
 
+def root(value: Decimal) -> Decimal:
+    """The square root, by Newton's method: Decimal.sqrt is slow, and quadratic in the digits."""
+    if value <= 0:
+        return ZERO
+    half, digits, wanted = value.adjusted() // 2, 15, decimal.getcontext().prec
+    guess = Decimal(math.sqrt(value.scaleb(-2 * half))).scaleb(half)
+    while digits < wanted:
+        guess, digits = (guess + value / guess) / 2, 2 * digits
+    return guess
+
+
 def to_decimal(value: Any, name: str = "value") -> Decimal:
     """Any finite number, exactly or to the digits of the current context."""
     if isinstance(value, float) and math.isfinite(value):

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from .ball import Ball
-from .machine import ONE, ZERO, Machine
+from .machine import ONE, ZERO, Machine, root
 
 
 class Stored:
@@ -35,7 +35,7 @@ class Stored:
 
     @cached_property
     def norm(self) -> Decimal:
-        return self.dot(self).sqrt()
+        return root(self.dot(self))
 
     def minus(self, other: "Stored") -> "Stored":
         entries = list(map(operator.sub, self.entries, other.entries))
@@ -50,7 +50,7 @@ def inner(a: Mix, b: Mix) -> Decimal:
 
 
 def length(a: Mix) -> Decimal:
-    return max(inner(a, a), ZERO).sqrt()
+    return root(inner(a, a))
 
 
 def plus(a: Mix, factor: Decimal, b: Mix) -> Mix:

@@ -1,90 +1,87 @@
 """Sets the direction that was expected beside the one that was found."""
 
+from dataclasses import replace
 from decimal import Decimal
 
-from ..bound.machine import ONE, ZERO
+from ..bound.machine import ONE, ZERO, root
 from ..bound.span import Mix, Stored, entries, inner, length, plus
 from .fit import Fit
-from .frames import Frame
+from .frames import REMEMBERED, Frame
 from .judge import Stuck
 from .report import Deviation, listed, short
 
 
 def deviation_of(stuck: Stuck) -> Deviation:
-    fit = stuck.nearest.fit if stuck.nearest else stuck.frame.steepest
-    assert fit
-    return compare(stuck.frame, fit, _weights(stuck, fit) if stuck.nearest else {})
-
-
-def compare(frame: Frame, fit: Fit, weights: dict[str, tuple[Decimal, Decimal]]) -> Deviation:
-    found = frame.move.found
-    assert found
-    size = fit.norm or found.norm or ONE
-    scaled = {found: size / found.norm if frame.rays else ONE}
-    if frame.rays and weights and (mix := _combination(frame, fit, found)):
-        scaled = {found: _ray_scale(frame, fit, mix)}
-    error = length(plus(fit.expected, -ONE, scaled)) / size
-    return Deviation(
-        frame.k, "direction", tuple(entries(fit.expected)), tuple(entries(scaled)), error,
-        fit.tolerance / size, weights,
-    )  # fmt: skip
-
-
-def _weights(stuck: Stuck, fit: Fit) -> dict[str, tuple[Decimal, Decimal]]:
-    frame, scale = stuck.frame, stuck.state.scale
-    assert frame.move.found
-    mix = _combination(frame, fit, frame.move.found)
-    if not mix:
-        return {}
-    factor = _ray_scale(frame, fit, mix) if frame.rays else ONE
+    frame, fit = stuck.frame, stuck.nearest.fit if stuck.nearest else stuck.frame.steepest
+    assert fit and frame.move.found
+    basis = _basis(frame, fit) if stuck.nearest else None
+    if not basis:
+        return compare(frame, fit)
+    expected, found = _project(fit.expected, basis), _project({frame.move.found: ONE}, basis)
+    scale, g = None, frame.move.row.g
+    # A step is best compared with a direction at the same weight on g, if it has one to speak of.
+    if frame.rays and expected.get(g, ZERO) * found.get(g, ZERO) > 0:
+        usable = abs(found[g]) * g.norm > frame.move.found.norm / 1000
+        scale = expected[g] / found[g] if usable else None
+    scale = scale or _same_length(frame, fit)
     weights = {}
-    for vector, weight in mix.items():
-        role, unit = frame.role(vector), ONE
+    for vector in basis:
+        role, unit, known = frame.role(vector), ONE, stuck.state.scale
         if role == "d" and frame.rays:  # the stored vector is s
-            role, unit = ("d", sum(scale, ZERO) / 2) if scale else ("s", ONE)
-        if " " in role:
-            return {}
-        weights[role] = fit.expected.get(vector, ZERO) / unit, factor * weight / unit
-    return weights
+            role, unit = ("d", sum(known, ZERO) / 2) if known else ("s", ONE)
+        weights[role] = expected[vector] / unit, scale * found[vector] / unit
+    return replace(compare(frame, fit, scale), weights={} if REMEMBERED in weights else weights)
 
 
-def _ray_scale(frame: Frame, fit: Fit, mix: Mix) -> Decimal:
-    """What makes a step a direction: the same weight on g as expected, or else the same length."""
-    g, found = frame.move.row.g, frame.move.found
-    assert found
-    wanted, weight = fit.expected.get(g, ZERO), mix.get(g, ZERO)
-    usable = wanted * weight > 0 and abs(weight) * g.norm > found.norm / 1000
-    return wanted / weight if usable else fit.norm / found.norm
+def compare(frame: Frame, fit: Fit, scale: Decimal | None = None) -> Deviation:
+    assert frame.move.found
+    size = fit.norm or frame.move.found.norm or ONE
+    found = {frame.move.found: scale or _same_length(frame, fit)}
+    error = length(plus(fit.expected, -ONE, found)) / size
+    vectors = tuple(entries(fit.expected)), tuple(entries(found))
+    return Deviation(frame.k, "direction", *vectors, error, fit.tolerance / size)
 
 
-def _combination(frame: Frame, fit: Fit, found: Stored) -> Mix | None:
-    """`found` in terms of the formula's vectors, with d and y if need be. None if it has none."""
-    assert frame.last and frame.last.found
-    basis = list(dict.fromkeys([*fit.expected, frame.last.found]))
+def _same_length(frame: Frame, fit: Fit) -> Decimal:
+    assert frame.move.found
+    return fit.norm / frame.move.found.norm if frame.rays and fit.norm else ONE
+
+
+def _basis(frame: Frame, fit: Fit) -> list[Stored] | None:
+    """Independent vectors of the step that make up the direction found; None if none do.
+
+    They are the formula's own, with d and y if need be. At d_1, y depends on g and d.
+    """
+    found = frame.move.found
+    assert frame.last and frame.last.found and found
+    least = root(max(frame.machine.unit, found.error / (found.norm or ONE)))
     slack = 10 * fit.tolerance / (fit.norm or ONE) * found.norm + 10 * found.error
-    for vectors in (basis, list(dict.fromkeys([*basis, *frame.y.parts[0].mix]))):
-        mix = _project(found, vectors, frame.machine.unit.sqrt())
-        if mix is None:
-            return None if vectors is basis else {}
+    own = [frame.move.row.g, frame.last.found, *fit.expected]
+    for vectors in (own, [*own, *frame.y.parts[0].mix]):
+        basis = list(_axes(vectors, least))
+        mix = _project({found: ONE}, basis)
         noise = sum((abs(weight) * vector.error for vector, weight in mix.items()), ZERO)
         if length(plus(mix, -ONE, {found: ONE})) <= slack + 10 * noise:
-            return mix
-    return {}
+            return basis
+    return None
 
 
-def _project(found: Stored, basis: list[Stored], least: Decimal) -> Mix | None:
-    """By Gram-Schmidt. None if the basis is too near to dependent for its weights to mean much."""
-    axes: list[Mix] = []
-    for vector in basis:
+def _axes(vectors: list[Stored], least: Decimal = ZERO) -> dict[Stored, Mix]:
+    """Gram-Schmidt. It passes over a vector within the angle `least` of those before it."""
+    axes: dict[Stored, Mix] = {}
+    for vector in dict.fromkeys(vectors):
         axis = {vector: ONE}
-        for other in axes:
+        for other in axes.values():
             axis = plus(axis, -inner(axis, other) / inner(other, other), other)
-        if length(axis) <= least * vector.norm:
-            return None
-        axes.append(axis)
+        if length(axis) > least * vector.norm:
+            axes[vector] = axis
+    return axes
+
+
+def _project(mix: Mix, basis: list[Stored]) -> Mix:
     total: Mix = {}
-    for axis in axes:
-        total = plus(total, inner({found: ONE}, axis) / inner(axis, axis), axis)
+    for axis in _axes(basis).values():
+        total = plus(total, inner(mix, axis) / inner(axis, axis), axis)
     return total
 
 
@@ -94,7 +91,7 @@ def describe(stuck: Stuck, deviation: Deviation) -> str:
     assert stuck.nearest and frame.move.found
     if stuck.is_restart:
         return f"d_{k} is -g, a restart that nothing calls for."
-    if _combination(frame, stuck.nearest.fit, frame.move.found) == {}:
+    if _basis(frame, stuck.nearest.fit) is None:
         return (
             f"d_{k} is no combination of the vectors of its step: look for a preconditioner, a "
             "projection, a wrong component, or rows that do not belong together."

@@ -15,6 +15,7 @@ from ..bound.step import BallStep, difference
 from ..traces.trace import Row, Trace
 from .fit import Fit, Range, fit_ray, fit_vector
 
+REMEMBERED = "the remembered vectors"
 UNKNOWN: Memory[Any] = Memory(None, None)
 
 
@@ -130,7 +131,7 @@ class Frame:
         """The name of a stored vector in a direction."""
         assert self.last
         names = {self.move.row.g: "g", self.last.row.g: "g_old", self.last.found: "d"}
-        return "y" if vector in self.y.parts[0].mix else names.get(vector, "remembered vectors")
+        return "y" if vector in self.y.parts[0].mix else names.get(vector, REMEMBERED)
 
 
 def frames(trace: Trace, watch: Callable[[Move, Row], None] | None = None) -> Iterator[Frame]:

@@ -75,6 +75,9 @@ class Judge:
     branches: set[str] = field(default_factory=set)
     signature: Decimal = ZERO  # equal for hypotheses that gave the very same directions
     first_k: int = 0
+    gap: Decimal = ZERO  # between the latest direction and the nearest account of it
+    blur: Decimal = INFINITY  # the least error that the latest direction could have shown
+    apart: bool = False  # a run of this hypothesis would not have passed the first judge
 
     @property
     def name(self) -> str:
@@ -91,6 +94,7 @@ class Judge:
 
     def see(self, frame: Frame) -> bool:
         """Take in one more direction. False if it deviates."""
+        self.gap, self.blur = ZERO, INFINITY
         if frame.given:
             self.states = [frame.given]
         if not frame.complete:
@@ -108,6 +112,7 @@ class Judge:
             nearest = min(formula, key=lambda option: option.fit.distance, default=None)
             self.stuck = Stuck(frame, self.states[0], nearest)
             return False
+        self.gap = min((option.fit.distance for option in agreeing), default=ZERO)
         self._weigh(frame, agreeing, is_open)
         # A close agreement is no accident, so it shows which path the program took.
         close = any(option.fit.tolerance < SHARP * option.fit.norm for option in agreeing)
@@ -198,7 +203,7 @@ class Judge:
         if is_open or not best or not best.candidate or not blur < SHARP * best.fit.norm:
             self.blurred += 1
             return
-        self.sharp, self.last_sharp = self.sharp + 1, frame.k
+        self.sharp, self.last_sharp, self.blur = self.sharp + 1, frame.k, blur
         self.resolution = min(self.resolution, blur / best.fit.norm)
         self.branches.add(best.candidate.branch)
         assert frame.move.found
@@ -242,6 +247,8 @@ def follow(hypotheses: Sequence[Hypothesis], frames: Iterable[Frame]) -> list[Ju
     judges = alive = [Judge(hypothesis) for hypothesis in hypotheses]
     for frame in frames if judges else ():
         alive = [judge for judge in alive if judge.see(frame)]
+        for judge in alive:
+            judge.apart |= judge.gap > 2 * judges[0].blur
         if not alive:
             break
     return judges

@@ -6,7 +6,7 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 from ....spec.errors import InputError
-from ..bound.machine import ONE, ZERO, to_decimal
+from ..bound.machine import ONE, ZERO, root, to_decimal
 from ..bound.span import Mix, inner, plus
 from .frames import Frame
 from .judge import Hypothesis, Judge, Stuck, follow
@@ -76,7 +76,7 @@ def _solve(hypothesis: Hypothesis, stuck: Stuck, name: str) -> Decimal | None:
 
     unit = stuck.frame.machine.unit
     old = to_decimal(hypothesis.parameters.get(name, 0))
-    new = old + unit.sqrt() * (abs(old) or unit.sqrt())
+    new = old + root(unit) * (abs(old) or root(unit))
     before = residual(old)
     for _ in range(16):
         after = residual(new)

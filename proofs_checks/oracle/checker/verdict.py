@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from ....spec.errors import InputError, RuleError
 from ....spec.methods import METHODS, Method
@@ -12,10 +12,9 @@ from ....spec.rules import MethodLike, resolve_method
 from ....spec.settings import Restart, read_restart
 from ..bound.machine import Precision
 from ..bound.step import branches
-from ..traces.cells import Cells
 from ..traces.header import USER_RULE, Header, restart_text
 from ..traces.sources import open_source
-from ..traces.trace import Trace, cut_off
+from ..traces.trace import Trace
 from .diagnosis import Finding, diagnose, identify, label, tuned
 from .difference import compare, describe, deviation_of
 from .frames import Frame, frames
@@ -147,7 +146,6 @@ class _Hearing:
 
     def decide(self, claim: Hypothesis | None, others: Sequence[Hypothesis]) -> Report:
         judges = follow([claim, *others] if claim else others, self.frames())
-        self._refuse_if_cut_off(judges[:1] if claim else judges)
         report = self._on_claim(judges[0], judges[1:]) if claim else self._on_any(judges)
         if claim and report.deviation and claim.method.uses_f and "f" not in self.trace.parts:
             text = f"{claim.method.name} uses the values of f, and the trace has none."
@@ -155,6 +153,8 @@ class _Hearing:
         for found in (self.moves.first, self._wrong_start(report)):
             if found and (not report.deviation or found[0].k < report.deviation.k):
                 report = replace(report, verdict="deviates", deviation=found[0], diagnosis=found[1])
+        if report.deviation:
+            self._refuse_if_cut_off(report.deviation)
         if report and self.trace.broken:
             text = f"{report.diagnosis} But the run breaks down at {self.trace.broken}."
             report = replace(report, verdict="undecided", diagnosis=text)
@@ -162,7 +162,7 @@ class _Hearing:
 
     def _on_claim(self, claimed: Judge, others: list[Judge]) -> Report:
         if not claimed.stuck:
-            return self._on_fits(claimed, [claimed, *_fitting(others, bool(claimed.sharp))])
+            return self._on_fits(claimed, [claimed, *_fitting(others, bool(claimed.sharp))], True)
         finding = diagnose(claimed, others, self.frames) if self.explain else None
         fits = finding.fits if finding else []
         return self._deviating(claimed, finding, fits or _fitting(others, sharply=True))
@@ -175,21 +175,22 @@ class _Hearing:
             return Report("undecided", "The run used a rule of its own: name it with --method.")
         unrefuted = _fitting(judges, sharply=False)
         if len(unrefuted) == len(judges):
-            return self._on_fits(unrefuted[0], unrefuted, named=False)
+            return self._on_fits(unrefuted[0], unrefuted)
         finding = identify(judges, self.frames) if self.explain else None
         if unrefuted and (not finding or any(judge.restarts for judge in unrefuted)):
-            return self._on_fits(unrefuted[0], unrefuted, named=False)
+            return self._on_fits(unrefuted[0], unrefuted)
         longest = max(judges, key=lambda j: (j.sharp, j.stuck.frame.k if j.stuck else -1))
         report = self._deviating(finding.base if finding else longest, finding, [])
         if not finding:
             report.diagnosis = f"No method fits. Taken as {longest.name}: {report.diagnosis}"
         return report
 
-    def _on_fits(self, judge: Judge, fits: list[Judge], named: bool = True) -> Report:
+    def _on_fits(self, judge: Judge, fits: list[Judge], claimed: bool = False) -> Report:
         """Nothing deviates. Could anything have?"""
-        name = label(judge)
-        rivals = [j for j in fits if j.sharp and not j.twin_of(judge)]
-        twins = [label(j) for j in fits if j is not judge and j not in rivals]
+        name, named = label(judge), claimed or judge.sharp
+        twins = [label(j) for j in fits if j is not judge and j.twin_of(judge)]
+        # A method that fits only because its own bound is wide takes nothing from a claim.
+        rivals = [j for j in fits if j.sharp and not j.twin_of(judge) and not (j.apart and claimed)]
         unused = judge.hypothesis.method.memory and "main" not in judge.branches
         if not judge.sharp:
             text = self._why_nothing_shows(judge, name if named else "any method")
@@ -260,15 +261,17 @@ class _Hearing:
             )
         return " No one simple slip accounts for the whole run." if self.explain else ""
 
-    def _refuse_if_cut_off(self, judges: Sequence[Judge]) -> None:
-        """A last number that has lost its exponent would pass for a mistake in one component."""
-        trace = self.trace
-        for stuck in (judge.stuck for judge in judges if trace.open_end and trace.n > 1):
-            if stuck and stuck.frame.k == trace.first_k + trace.count - 1:
-                wrong = deviation_of(stuck)
-                gaps = [abs(a - b) for a, b in zip(wrong.expected, wrong.found, strict=True)]
-                if max(gaps[:-1]) <= wrong.tolerance * sum(map(abs, wrong.expected)):
-                    raise cut_off(cast(Cells, trace.open_end))
+    def _refuse_if_cut_off(self, deviation: Deviation) -> None:
+        """A last number that has lost a few digits, or its exponent, would pass for a mistake."""
+        trace, ending = self.trace, self.trace.ending
+        by_d = "d" in trace.parts and deviation.kind == "direction"
+        at_the_end = deviation.k >= trace.first_k + trace.count - (1 if by_d else 2)
+        if (
+            ending
+            and at_the_end
+            and (ending.doubtful or deviation.error < 10**4 * deviation.tolerance)
+        ):
+            raise ending.refusal()
 
     def _wrong_start(self, report: Report) -> tuple[Deviation, str] | None:
         frame = self._first
@@ -285,7 +288,7 @@ class _Hearing:
             )
             return None
         rest = "" if report.deviation else " The later directions fit."
-        return compare(frame, fit, {}), (
+        return compare(frame, fit), (
             f"d_0 is not along -g_0.{rest} If the trace starts after x_0, as SciPy's callback "
             "does, number its rows from 1."
         )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ....spec.errors import InputError
 from ..bound.machine import ZERO, Precision
+from .ending import Ending
 from .header import Header
 from .numerals import BLANK, MAX_DIGITS, MAX_EXPONENT, read_number
 
@@ -73,13 +74,12 @@ def _plain_numbers(tokens: Sequence[str]) -> list[Decimal] | None:
 
 @dataclass
 class Cells:
-    """`where` is the row's place in the file. `open_end` names the numbers at which the file
-    stops, if it stops with no newline."""
+    """`where` is the row's place in the file."""
 
     where: str
     numbers: dict[str, Numbers]
     marks: dict[str, str] = field(default_factory=dict)
-    open_end: str | None = None
+    ending: Ending | None = None
 
     @classmethod
     def read(cls, where: str, tokens: Mapping[str, Sequence[str]]) -> "Cells":

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..bound.machine import ZERO
+from ..bound.machine import ZERO, root
 from .cells import Numbers, Shape, last_place
 
 _SAMPLE = 32
@@ -56,14 +56,7 @@ class Digits:
         """A bound on the 2-norm of what printing took from these numbers."""
         places = ((self.place(shape), count) for shape, count in numbers.shapes.items())
         squares = (Decimal(count).scaleb(2 * place) for place, count in places if place is not None)
-        return sum(squares, ZERO).sqrt() / 2
-
-    def short(self, value: Decimal) -> bool:
-        """Does a number lack four digits or more that its neighbours have?"""
-        if not value:
-            return True
-        shapes = [Shape(form, value.adjusted(), 0) for form in self.most]
-        return all(last_place(value) >= (self.place(shape) or 0) + 4 for shape in shapes)
+        return root(sum(squares, ZERO)) / 2
 
 
 def _near_float32(value: Decimal) -> bool:

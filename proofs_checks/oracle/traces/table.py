@@ -9,11 +9,13 @@ from pathlib import Path
 from ....spec.errors import InputError
 from .cells import MARKS, VECTORS, Cells, Source
 from .columns import NEEDED, Layout, declared, layout, recognise
+from .ending import ending
 from .header import Header
 from .numerals import shown
 from .text import lines
 
 MAX_PREAMBLE = 1000
+_USED = (*VECTORS, "f")  # of the numbers in the last row
 _SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces
 # A spreadsheet's #DIV/0! or #N/A in the first column is a damaged row, not a comment.
 _is_comment = re.compile(r'[\s"]*(#(?![A-Z/0]+[!?]|N/A)|[%!]|//)').match
@@ -124,6 +126,7 @@ class _Table:
     def __init__(self, labels: list[str], separator: str | None) -> None:
         self.separator, self.layout = separator, layout(labels)
         self.width = max(i for i, label in enumerate(labels, 1) if label.strip())
+        self._above: list[str] = []
         self._marks: dict[str, str] = {}  # each decimal mark met, and where
 
     def row(self, where: str, line: str) -> Cells | None:
@@ -143,9 +146,11 @@ class _Table:
             elif name not in MARKS:
                 tokens[name] = self._with_points(where, texts, name == "k")
         cells = Cells.read(where, tokens)
-        if line[-1:].isalnum() or line.endswith("."):
-            ends = [name for name, columns in places.items() if columns[-1] == len(fields) - 1]
-            cells.open_end = ends[0] if ends else None
+        if not line.endswith("\n"):
+            shifted = separator is None and len(fields) < self.width
+            if any(columns[-1] == len(fields) - 1 for n, columns in places.items() if n in _USED):
+                cells.ending = ending(where, fields, self._above, shifted)
+        self._above = fields
         return cells
 
     def _places(self, where: str, count: int, separator: str | None) -> Layout:

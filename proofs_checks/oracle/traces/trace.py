@@ -14,6 +14,7 @@ from ..bound.span import Stored
 from .cells import VECTORS, Cells, Numbers, Source
 from .columns import NEEDED
 from .digits import Digits
+from .ending import Ending
 
 KEPT = 1_000_000  # numbers; a longer trace is read again for each pass
 _ROW_COST = 100  # what a row takes in memory besides its numbers, counted in numbers
@@ -42,7 +43,7 @@ class Trace:
         self.notes: list[str] = []
         self.n = self.count = self.first_k = 0
         self.broken: str | None = None
-        self.open_end: Cells | None = None
+        self.ending: Ending | None = None
         self._digits = {name: Digits() for name in (*VECTORS, "f", "alpha")}
         self._alphas: set[Decimal] = set()
         self._kept: list[Cells] | None = []
@@ -71,14 +72,14 @@ class Trace:
         return "float32" if single else "float64"
 
     def _survey(self) -> None:
-        size, before, last = 0, None, None
+        size, last = 0, None
         for cells in self._sound_rows():
             for name, seen in self._digits.items():
                 if name in cells.numbers:
                     seen.see(cells.numbers[name])
             if "alpha" in cells.numbers and len(self._alphas) < 200:
                 self._alphas.add(cells.numbers["alpha"].values[0])
-            self.count, before, last = self.count + 1, last, cells
+            self.count, last = self.count + 1, cells
             size += 3 * self.n + _ROW_COST
             if self._kept is not None:
                 self._kept.append(cells)
@@ -86,14 +87,7 @@ class Trace:
                 self._kept = None
         if last is None:
             raise InputError(self.broken or "the trace has no rows")
-        if before and last.open_end in VECTORS and last.open_end in last.numbers:
-            self._inspect_end(last.open_end, before, last)
-
-    def _inspect_end(self, name: str, before: Cells, last: Cells) -> None:
-        self.open_end = last
-        above, value = (cells.numbers[name].values[-1] for cells in (before, last))
-        if self._digits[name].short(value) and not self._digits[name].short(above):
-            raise cut_off(last)
+        self.ending = last.ending
 
     def _sound_rows(self) -> Iterator[Cells]:
         """The rows up to the first that is not finite, each with just the parts in use."""
@@ -227,15 +221,6 @@ class Trace:
             x, d = vector("x", cells), vector("d", cells)
             alpha, f = scalar("alpha", cells), scalar("f", cells)
             yield Row(k, g, x, d, alpha, f, cells.marks.get("restart", ""), _searched(cells))
-
-
-def cut_off(cells: Cells) -> InputError:
-    assert cells.open_end is not None
-    value = cells.numbers[cells.open_end].values[-1]
-    return InputError(
-        f"{cells.where}: the file stops at {value:.20g} with no newline, and that number looks "
-        "cut off; if it is whole, end the line"
-    )
 
 
 def _finite(cells: Cells) -> bool:

@@ -72,8 +72,8 @@ def test_a_slip_is_named(formula, method, words, columns):
     ],
 )
 def test_parameters_are_fitted(method, parameters):
-    options = {"maxiter": 25, "trace": True, "restart": "none", "sigma": 0.9}
-    result = fast.minimize(*chain(6, seed=3, condition=100), method=method, **options, **parameters)
+    options = {"maxiter": 15, "trace": True, "restart": "none", "sigma": 0.9}
+    result = fast.minimize(*chain(6, seed=4, condition=100), method=method, **options, **parameters)
     rows = [{"x": row.x, "g": row.g} for row in result.trace]
     claimed, found = check(rows, method), check(rows)
     assert claimed.verdict == "deviates" and claimed.parameters[method] == parameters

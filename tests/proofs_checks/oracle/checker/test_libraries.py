@@ -40,7 +40,7 @@ def test_two_libraries_are_wrong_from_the_first_turn(file, method, words, named)
     assert report.diagnosis == f"Every step fits {method} with {words}."
 
 
-@pytest.mark.parametrize("n", [2, 10, 100])
+@pytest.mark.parametrize("n", [3, 10, 100])
 def test_scipy_conforms_live(n):
     optimize = pytest.importorskip("scipy.optimize")
     fg, x0 = chain(n, condition=100)

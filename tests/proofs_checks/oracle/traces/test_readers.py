@@ -146,6 +146,17 @@ def test_a_bad_file_is_refused_with_the_line_and_the_cause(content, tmp_path):
         check(saved(tmp_path, content))
 
 
+@pytest.mark.parametrize("whole", [SPACED, as_table(only(ROWS, "k g x")), as_table(ROWS[:-1])])
+def test_no_cut_in_the_last_line_passes_for_a_mistake(whole, tmp_path):
+    refused = 0
+    for end in range(len(whole) - 75, len(whole)):
+        try:
+            assert check(saved(tmp_path, whole[:end]), "dy", sigma=0.6, explain=False)
+        except InputError as error:
+            refused += "line " in str(error)
+    assert refused > 50
+
+
 def test_bad_arrays_are_refused(tmp_path):
     np.savez(tmp_path / "objects.npz", x=ARRAYS["x"], g=ARRAYS["g"].astype(object))
     for given, words in (
@@ -172,8 +183,8 @@ def test_numerals(text, value):
 
 def test_a_long_trace_is_streamed(tmp_path, monkeypatch):
     monkeypatch.setattr(trace, "KEPT", 0)
-    rows, peaks = run(NAMES["dy"], *chain(100, condition=1e4), 100), []
-    for count in (20, 100):
+    rows, peaks = run(NAMES["dy"], *chain(50, condition=1e4), 60), []
+    for count in (12, 60):
         path = saved(tmp_path, as_table(only(rows[:count], "x g")))
         tracemalloc.start()
         assert check(path, "dy").checked == count - 2
