@@ -80,10 +80,11 @@ def _show(report: "Report") -> None:
         _show_deviation(report.deviation)
     say()
     counts = f"{report.checked} checked, {report.restarts} restarts, {report.unjudged} unjudged"
+    stopped = report.deviation and report.deviation.kind == "direction" and report.deviation.k
     rows = [
         ("trace", f"{report.rows} rows of {', '.join(report.columns)}; n = {report.n}"),
         ("numbers", f"{report.precision}, printed to {report.digits} digits"),
-        ("directions", counts + (" before the deviation" if report.deviation else "")),
+        ("directions", counts + (f" before d_{report.first_deviation}" if stopped else "")),
     ]
     if report.resolution:
         rows.append(("resolution", f"a relative error of {report.resolution:.0e} would show"))

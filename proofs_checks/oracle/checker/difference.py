@@ -30,7 +30,9 @@ def deviation_of(stuck: Stuck) -> Deviation:
         if role == "d" and frame.rays:  # the stored vector is s
             role, unit = ("d", sum(known, ZERO) / 2) if known else ("s", ONE)
         weights[role] = expected[vector] / unit, scale * found[vector] / unit
-    return replace(compare(frame, fit, scale), weights={} if REMEMBERED in weights else weights)
+    # Where the formula's vectors are dependent, weights on fewer of them would only mislead.
+    plain = REMEMBERED not in weights and set(fit.expected) <= set(basis)
+    return replace(compare(frame, fit, scale), weights=weights if plain else {})
 
 
 def compare(frame: Frame, fit: Fit, scale: Decimal | None = None) -> Deviation:

@@ -1,19 +1,12 @@
-"""`check`: from a trace to a verdict."""
+"""Weighs what the judges found, and puts the verdict into words."""
 
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ....spec.errors import InputError, RuleError
-from ....spec.methods import METHODS, Method
-from ....spec.records import Result
-from ....spec.rules import MethodLike, resolve_method
-from ....spec.settings import Restart, read_restart
-from ..bound.machine import Precision
+from ....spec.methods import METHODS
 from ..bound.step import branches
-from ..traces.header import USER_RULE, Header, restart_text
-from ..traces.sources import open_source
+from ..traces.header import USER_RULE, restart_text
 from ..traces.trace import Trace
 from .diagnosis import Finding, diagnose, identify, label, tuned
 from .difference import compare, describe, deviation_of
@@ -23,103 +16,8 @@ from .moves import MoveChecker, Wolfe
 from .parameters import spelled
 from .report import Deviation, Report, listed, short
 
-_ARRAYS = ("x", "g", "d", "alpha", "f", "k")
 
-
-def check(
-    trace: Any = None,
-    method: MethodLike | None = None,
-    *,
-    restart: str | None = None,
-    require_restarts: bool = False,
-    rho: Any = None,
-    sigma: Any = None,
-    strong: bool = False,
-    precision: Any = None,
-    digits: int | None = None,
-    columns: str | None = None,
-    explain: bool = True,
-    **parameters: Any,
-) -> Report:
-    """Judge a run, step by step, against `method` and the bound on its rounding error.
-
-    trace: a file, a Result with a trace, a dict of arrays or a list of rows. The arrays x, g, d,
-        alpha, f and k may also be given by name: `check(x=xs, g=gs, method="hs")`.
-    method: a name, a rule file or a function. By default the one that the trace names, or else
-        whichever fits. `parameters` are its own, such as theta.
-    restart: a further rule by which the program may restart: "powell" or "every:N". "none" also
-        takes away the method's own. With `require_restarts` it must restart when a rule fires.
-    rho, sigma, strong: Wolfe's conditions to test on each step.
-    precision, digits: the program's arithmetic ("float32", "float64" or a number of digits), and
-        the significant digits to which its numbers were printed. By default the numbers tell.
-    columns: for a table with no header, such as "k,f,x,g".
-    explain: False skips the search for the mistake behind a deviation.
-    """
-    arrays = {name: parameters.pop(name) for name in _ARRAYS if name in parameters}
-    if (trace is None) == (not arrays):
-        raise InputError("give either a trace, or its arrays by name: check(x=..., g=...)")
-    if method is None and isinstance(trace, Result) and trace.settings:
-        method = trace.settings.method
-    claimed = None if method is None else resolve_method(method)
-    declared = None if restart is None else read_restart(restart)
-    wolfe, stated = (
-        Wolfe(rho, sigma, strong),
-        None if precision is None else Precision.read(precision),
-    )
-    _validate(claimed, parameters)
-    try:
-        with open_source(arrays or trace, columns) as source:
-            read = Trace(source, stated, digits)
-            hearing = _Hearing(read, wolfe, explain)
-            with read.machine.working():
-                hypotheses = _hypotheses(
-                    read.header, claimed, parameters, declared, require_restarts
-                )
-                return hearing.decide(*hypotheses)
-    except InputError as error:
-        if isinstance(error, RuleError) or not isinstance(trace, str | os.PathLike):
-            raise
-        raise InputError(f"{os.fspath(trace)}: {error}") from None
-
-
-def _validate(claimed: Method | None, parameters: Mapping[str, Any]) -> None:
-    if claimed:
-        claimed.bind(parameters)
-    known = sorted({p.name for method in METHODS.values() for p in method.parameters})
-    for name in parameters:
-        if name not in known:
-            raise InputError(f"unknown option or parameter {name!r}; methods have {listed(known)}")
-
-
-def _hypotheses(
-    header: Header | None,
-    claimed: Method | None,
-    given: Mapping[str, Any],
-    declared: Restart | None,
-    required: bool,
-) -> tuple[Hypothesis | None, list[Hypothesis]]:
-    """That of the method claimed, if there is one, and those of all the others."""
-    header = header or Header()
-    claimed = claimed or METHODS.get(header.method or "")
-    if claimed and claimed.name == header.method:
-        given = {**header.parameters, **given}
-
-    def suppose(method: Method) -> Hypothesis:
-        names = [parameter.name for parameter in method.parameters]
-        parameters = method.bind({name: given[name] for name in names if name in given})
-        if header.restart and not declared:
-            return Hypothesis(method, parameters, header.restart, required=True)
-        rule = read_restart(method.restart)
-        if declared:
-            keeps_own = rule.powell and declared != Restart()
-            rule = Restart(declared.powell or keeps_own, declared.every)
-        return Hypothesis(method, parameters, rule, required)
-
-    others = [suppose(method) for method in METHODS.values() if method is not claimed]
-    return suppose(claimed) if claimed else None, others
-
-
-class _Hearing:
+class Hearing:
     """One trace, and the passes over it that lead to a report."""
 
     def __init__(self, trace: Trace, wolfe: Wolfe, explain: bool) -> None:
@@ -150,7 +48,18 @@ class _Hearing:
         if claim and report.deviation and claim.method.uses_f and "f" not in self.trace.parts:
             text = f"{claim.method.name} uses the values of f, and the trace has none."
             report = replace(report, verdict="undecided", diagnosis=text, deviation=None)
-        for found in (self.moves.first, self._wrong_start(report)):
+        move = self.moves.first
+        if move and move[0].kind == "wolfe" and self._hides_its_search(report):
+            text = (
+                f"{move[1]} But {report.method} is accelerated, so that may not be the step that "
+                "its line search accepted; log that one as search_alpha."
+            )
+            if report:
+                report = replace(
+                    report, verdict="undecided", diagnosis=f"{report.diagnosis} {text}"
+                )
+            move = None
+        for found in (move, self._wrong_start(report)):
             if found and (not report.deviation or found[0].k < report.deviation.k):
                 report = replace(report, verdict="deviates", deviation=found[0], diagnosis=found[1])
         if report.deviation:
@@ -159,6 +68,10 @@ class _Hearing:
             text = f"{report.diagnosis} But the run breaks down at {self.trace.broken}."
             report = replace(report, verdict="undecided", diagnosis=text)
         return self._finished(report)
+
+    def _hides_its_search(self, report: Report) -> bool:
+        method = METHODS.get(report.method or "")
+        return bool(method and method.accelerate and "search_alpha" not in self.trace.parts)
 
     def _on_claim(self, claimed: Judge, others: list[Judge]) -> Report:
         if not claimed.stuck:
@@ -297,7 +210,7 @@ class _Hearing:
         trace, moves, wolfe = self.trace, self.moves, self.wolfe
         if wolfe.rho and "f" not in trace.parts:
             self.notes.append("Sufficient decrease was not tested: the trace has no f.")
-        if wolfe and not report.deviation:
+        if wolfe and not report.deviation and not moves.first:
             skipped = f"; {moves.skipped} marked as not the search's own" if moves.skipped else ""
             self.notes.append(
                 f"Wolfe's conditions hold on the {moves.tested} steps tested{skipped}."

@@ -77,7 +77,7 @@ def test_exact_steps_cannot_tell_the_methods_apart():
 
 
 def test_too_little_data_is_undecided(tmp_path):
-    (tmp_path / "rough.csv").write_text(as_table(run_method("hs"), "%.1e"))
+    (tmp_path / "rough.csv").write_text(as_table(run_method("hs", steps=5), "%.1e"))
     for method in ("hs", None):
         rough = check(tmp_path / "rough.csv", method)
         assert rough.verdict == "undecided" and "2 digits" in rough.diagnosis
@@ -151,6 +151,13 @@ def test_wolfe_conditions_are_checked_for_the_constants_given(columns):
     ):
         report = check(rows, "hs", **options)
         assert report.deviation.kind == "wolfe" and words in report.diagnosis
+
+
+def test_an_accelerated_step_is_not_blamed_for_breaking_wolfes_conditions():
+    result = fast.minimize(*chain(5, seed=3), method="ttscal", sigma=0.5, maxiter=12, trace=True)
+    assert "not the search's own" in check(result, rho=1e-4, sigma=0.5).notes[-1]
+    bare = check([{"x": row.x, "g": row.g} for row in result.trace], "ttscal", sigma=1e-9)
+    assert bare.verdict == "undecided" and "search_alpha" in bare.diagnosis
 
 
 def test_the_first_direction_is_checked_where_k_says_that_it_is_the_first():
