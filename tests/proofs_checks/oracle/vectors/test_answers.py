@@ -9,7 +9,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import io
 import jsonschema
 import numpy as np
 import pytest
