@@ -81,6 +81,18 @@ class Frame:
         return set(self.machine.paths(lambda: powell_test(cast(Any, self))))
 
     @cached_property
+    def extreme(self) -> bool:
+        """Could a formula that multiplies before it divides underflow or overflow here?"""
+        assert self.last and self.last.found
+        gradients = self.move.row.g.norm, self.last.row.g.norm, self.y.parts[0].size
+        size, alpha = self.last.found.norm, self.last.alpha
+        steps = size, size * (ONE if alpha is None else abs(alpha.value))
+        # The degrees in g and in s of a product of two inner products, with or without a vector.
+        degrees = (2, 1), (2, 2), (3, 1), (3, 2), (2, 3)
+        products = [g**a * s**b for g in gradients for s in steps for a, b in degrees]
+        return min(products) < self.machine.tiny or max(products) > self.machine.huge
+
+    @cached_property
     def steepest(self) -> Fit | None:
         """The fit of -g. The first direction, and one marked as rescaled, may have any length."""
         assert self.move.found

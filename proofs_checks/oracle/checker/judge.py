@@ -107,6 +107,7 @@ class Judge:
             options += found
             is_open |= unbounded
         agreeing = [option for option in options if option.fit.agrees]
+        is_open |= not agreeing and frame.extreme
         if not agreeing and not is_open:
             formula = [option for option in options if option.candidate]
             nearest = min(formula, key=lambda option: option.fit.distance, default=None)

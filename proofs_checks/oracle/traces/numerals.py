@@ -14,8 +14,8 @@ BLANK = Decimal("nan")  # another object, so that `is` tells an empty cell from 
 _BLANK = {"", "-", "--", "na", "n/a", "#n/a", "null", "none", "missing", "nothing"}
 _NOT_FINITE = re.compile(r"[+-]?(nan\S*|inf(inity)?|1\.#[a-z]+0*)")
 # Fortran drops the letter of an exponent with three digits: 1.0-100.
-_FORTRAN = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[edq]([+-]?\d+)|([+-]\d{3,4}))?")
-_HEX = re.compile(r"([+-]?)0x([0-9a-f]*)\.?([0-9a-f]*)(?:p([+-]?\d{1,7}))?")
+_FORTRAN = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edq]([+-]?\d+)|([+-]\d{3,4}))?")
+_HEX = re.compile(r"([+-]?)0x([0-9a-f]*+)\.?([0-9a-f]*+)(?:p([+-]?\d{1,7}))?")
 _WRAPPED = re.compile(r"(?:np\.|numpy\.)?(?:float\d*|mpf|tensor)\('?([^()']*)'?\)")
 
 

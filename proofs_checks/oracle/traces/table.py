@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ....spec.errors import InputError
-from .cells import MARKS, VECTORS, Cells, Source
+from .cells import MARKS, MAX_N, VECTORS, Cells, Source
 from .columns import NEEDED, Layout, declared, layout, recognise
 from .ending import ending
 from .header import Header
@@ -22,8 +22,7 @@ _is_comment = re.compile(r'[\s"]*(#(?![A-Z/0]+[!?]|N/A)|[%!]|//)').match
 _NUMERIC = re.compile(r"[\s\"'\[(]*([-+\u2212]?[.,]?\d|[-+]?(nan|inf)\b|np\.|array|\*\*\*)", re.I)
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")  # full Fortran fields leave no space before a minus
 _GROUPED = re.compile(r"\s*[-+]?[1-9]\d{0,2}([ ,.'\xa0\u202f\u2019])\d{3}(?:\1\d{3})*([.,]\d*)?\s*")
-_PACKED = re.compile(r"\[|^\s*\(.*,|\.\d\S*\s+\S")
-_BRACKETS = re.compile(r"^\s*(?:array|tensor)?[\[(]+|(?:, *dtype=[\w.]+)?[\])]*\s*$|[\[\]]")
+_WRAPPING = re.compile(r"array|tensor|dtype=[\w.]+|[\[\](),;]")
 
 
 def read_table(path: Path, columns: str | None) -> Source:
@@ -112,6 +111,8 @@ def _headed(line: str) -> "_Table | None":
     text = line.lstrip(" ").lstrip("#%!/") if _is_comment(line) else line
     for separator in _SEPARATORS:
         labels = _split(text, separator)
+        if len(labels) > 3 * MAX_N + 100:
+            raise InputError(f"{len(labels)} columns; n may be at most {MAX_N}")
         known = [found for label in labels if (found := recognise(label))]
         vectors = {name for name, _ in known if name in VECTORS}
         # A title may mention x and g, but among many other words.
@@ -141,8 +142,8 @@ class _Table:
         places = self._places(where, len(fields), separator)
         tokens = {name: [fields[i] for i in columns] for name, columns in places.items()}
         for name, texts in tokens.items():
-            if name in VECTORS and len(texts) == 1 and _PACKED.search(texts[0]):
-                tokens[name] = _unpack(texts[0])
+            if name in VECTORS and len(texts) == 1 and _packed(texts[0]):
+                tokens[name] = _WRAPPING.sub(" ", texts[0]).split() or [""]
             elif name not in MARKS:
                 tokens[name] = self._with_points(where, texts, name == "k")
         cells = Cells.read(where, tokens)
@@ -202,6 +203,6 @@ def _ungroup(text: str, whole: bool) -> str:
     return text.replace(found[1], "") if sure or (whole and found[1] == ",") else text
 
 
-def _unpack(cell: str) -> list[str]:
-    """A whole vector in one cell, as pandas writes a column of arrays."""
-    return re.split(r"[\s,;]+", _BRACKETS.sub("", cell).strip(" ,\n"))
+def _packed(cell: str) -> bool:
+    """Is this a whole vector in one cell, as pandas writes a column of arrays?"""
+    return "[" in cell or ("(" in cell and "," in cell) or (" " in cell and cell.count(".") > 1)

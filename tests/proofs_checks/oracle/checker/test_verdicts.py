@@ -100,6 +100,18 @@ def test_steps_that_all_print_alike_are_not_taken_to_be_exact(tmp_path):
     assert check(tmp_path / "fixed.csv", "fr")
 
 
+def test_underflow_in_a_rearranged_formula_is_not_a_deviation():
+    fg, x0 = chain(6)
+
+    def faint(x):
+        f, g = fg(x * np.float32(1e14))
+        return f * np.float32(1e-29), g * np.float32(1e-15)
+
+    rows = run(NAMES["tths"], faint, x0 * 1e-14, 8, dtype=np.float32, sigma=None)
+    report = check(only(rows, ITERATES), "tths")
+    assert report.verdict == "undecided" and report.unjudged
+
+
 def test_steepest_descent_is_not_hs():
     rows = run(lambda g, *_: -g, *chain(6), 8)
     report = check(rows, "hs")

@@ -101,6 +101,16 @@ def test_arrays_are_read_by_rows_or_by_columns(names, transposed, tmp_path):
         assert_read(check(tmp_path / "trace.mat"))
 
 
+def test_a_matlab_struct_array_is_read_and_a_bare_square_is_refused(tmp_path):
+    io, path = pytest.importorskip("scipy.io"), tmp_path / "trace.mat"
+    history = np.array([(row["x"], row["g"]) for row in ROWS], [("x", object), ("grad", object)])
+    io.savemat(path, {"history": history})
+    assert_read(check(path))
+    io.savemat(path, {"x": ARRAYS["x"][2:5], "g": ARRAYS["g"][2:5]})
+    with pytest.raises(InputError, match="a row or a column"):
+        check(path)
+
+
 def test_arrays_that_were_loaded_from_short_text_raise_no_alarm():
     rounded = {name: np.char.mod("%.7e", ARRAYS[name]).astype(float) for name in "xg"}
     assert check(rounded, "dy").digits == 8 and check(rounded, "dy")
