@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from sides import FOUR, Logged, both_sides, q, rosenbrock
 
-from tercet import InputError, PrecisionWarning, Status, fast, reference
+from tercet import InputError, PrecisionWarning, Status, fast, problems, reference
 from tercet.spec.settings import LINE_SEARCHES
 
 four = pytest.mark.parametrize("method", FOUR)
@@ -30,8 +30,16 @@ def test_a_wrong_gradient_fails_promptly(side, method, factor):
     result = side.minimize(scaled(q, 1, factor), [10, 1], method=method)
     assert result.status == Status.WRONG_GRADIENT
     assert "slope disagrees with the values" in result.message
-    assert f"{1 / factor:.3g}"[:3] in result.message.replace(".0e", "e") or factor == 1e-4
+    assert float(result.message.split("f changes ")[1].split()[0]) == pytest.approx(
+        1 / factor, 0.02
+    )
     assert result.nfev < 200
+
+
+def test_a_ripple_on_f_is_not_taken_for_a_wrong_gradient():
+    problem = problems.get("andrei/fletcbv3", n=1000)
+    result = fast.minimize(problem.fg, problem.x0, paper="andrei", maxiter=10)
+    assert result.status == Status.MAXITER
 
 
 @both_sides
