@@ -40,7 +40,7 @@ class Numbers:
 
     def __init__(self, tokens: Sequence[str]) -> None:
         if len(tokens) > MAX_N:
-            raise InputError(f"a vector has {len(tokens)} entries; the limit is {MAX_N}")
+            raise InputError(f"a vector may have at most {MAX_N} entries")
         self.values = _plain_numbers(tokens) or [read_number(token) for token in tokens]
         self.finite = all(map(Decimal.is_finite, self.values))
         self.shapes: dict[Shape, int] = {}

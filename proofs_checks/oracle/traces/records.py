@@ -48,10 +48,10 @@ def tokens(value: Any) -> list[str]:
         return [token(value)]
     if isinstance(value, list) and all(type(item) is str for item in value):
         return value
+    if isinstance(value, np.ndarray) and value.dtype in (np.float32, np.float64):
+        return list(map(repr, value.ravel()[: MAX_N + 1].tolist()))  # a longer one is refused
     array = np.asarray(value if hasattr(value, "__array__") else list(value), dtype=object)
-    if array.size > MAX_N:
-        raise InputError(f"a vector has {array.size} entries; the limit is {MAX_N}")
-    return [token(item) for item in array.ravel()]
+    return [token(item) for item in array.ravel()[: MAX_N + 1]]
 
 
 def cells_of(where: str, record: Any) -> Cells | None:

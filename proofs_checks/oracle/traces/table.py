@@ -1,6 +1,5 @@
 """Reads a table with a row per iterate, however it is separated."""
 
-import csv
 import itertools
 import re
 from collections.abc import Iterator
@@ -60,12 +59,10 @@ def _close_quote(number: int, line: str, remaining: Iterator[tuple[int, str]]) -
 def _split(line: str, separator: str | None) -> list[str]:
     if separator is None:
         return _TOUCHING.sub(" ", line).replace('"', "").split()
-    if '"' not in line:
-        return line.rstrip("\n").split(separator)
-    try:
-        return next(csv.reader([line.rstrip("\n")], delimiter=separator, skipinitialspace=True))
-    except csv.Error:  # a cell beyond the module's limit: let the caller count the pieces
-        return line.rstrip("\n").split(separator)
+    # The csv module would do, but its limit on the size of a cell is global, and a vector is long.
+    pieces = line.rstrip("\n").split('"')
+    pieces[::2] = [outside.replace(separator, "\0") for outside in pieces[::2]]
+    return "".join(pieces).split("\0")
 
 
 def _numeric(fields: list[str]) -> bool:
