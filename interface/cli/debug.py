@@ -24,12 +24,10 @@ def command(
     param: ParamOption = None,
     as_printed: options.AsPrinted = False,
     line_search: options.LineSearch = None,
-    rho: Annotated[str | None, options.text("The search's decrease constant.", "NUMBER")] = None,
-    sigma: Annotated[str | None, options.text("The search's curvature constant.", "NUMBER")] = None,
+    rho: options.Rho = None,
+    sigma: options.Sigma = None,
     restart: options.Restart = None,
-    accelerate: Annotated[
-        bool | None, typer.Option(help="Andrei's acceleration; by default the method's own choice.")
-    ] = None,
+    accelerate: options.Accelerate = None,
     gtol: options.Gtol = "1e-6",
     maxiter: options.Maxiter = None,
     digits: Annotated[int, typer.Option(help="The precision of the shadow.")] = 200,

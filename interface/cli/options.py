@@ -22,3 +22,8 @@ LineSearch = Annotated[str | None, text(f"One of {', '.join(LINE_SEARCHES)}.", "
 Restart = Annotated[str | None, text("none, powell or every:N.", "RULE")]
 Gtol = Annotated[str, text("Stop when the gradient is this small.", "NUMBER")]
 Maxiter = Annotated[int | None, typer.Option(help="The most iterations.")]
+Rho = Annotated[str | None, text("The search's decrease constant.", "NUMBER")]
+Sigma = Annotated[str | None, text("The search's curvature constant.", "NUMBER")]
+Accelerate = Annotated[
+    bool | None, typer.Option(help="Andrei's acceleration; by default the method's own choice.")
+]

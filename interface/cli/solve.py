@@ -3,6 +3,7 @@
 import contextlib
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -31,12 +32,10 @@ def command(
     ] = None,
     as_printed: options.AsPrinted = False,
     line_search: options.LineSearch = None,
-    rho: Annotated[str | None, options.text("The search's decrease constant.", "NUMBER")] = None,
-    sigma: Annotated[str | None, options.text("The search's curvature constant.", "NUMBER")] = None,
+    rho: options.Rho = None,
+    sigma: options.Sigma = None,
     restart: options.Restart = None,
-    accelerate: Annotated[
-        bool | None, typer.Option(help="Andrei's acceleration; by default the method's own choice.")
-    ] = None,
+    accelerate: options.Accelerate = None,
     gtol: options.Gtol = "1e-6",
     maxiter: options.Maxiter = None,
     trace: Annotated[
@@ -81,12 +80,23 @@ def _run(problem: "Problem", digits: int | None, given: dict[str, Any]) -> Resul
 
         with working(digits), warnings.catch_warnings():
             warnings.simplefilter("ignore", PrecisionWarning)  # the result's message has it
-            return reference.minimize(problem.fg_fixed, problem.start(), digits=digits, **given)
+            return reference.minimize(_for_mpf(problem), problem.start(), digits=digits, **given)
     except Exception as error:
         if problem.provenance != "user" or isinstance(error, TercetError | OSError):
             raise
-        hint = "; with --digits, x holds mpmath numbers" if digits else ""
-        raise InputError(locate(error, problem.name.rpartition(":")[0]) + hint) from error
+        raise InputError(locate(error, problem.name.rpartition(":")[0])) from error
+
+
+def _for_mpf(problem: "Problem") -> Callable[[Any], Any]:
+    """The objective at high precision, even if it calls numpy functions that refuse an mpf."""
+    if problem.function is not None:
+        try:
+            problem.function(problem.start())
+        except (TypeError, AttributeError):
+            from ..proofs_checks.oracle.debug.lifting import Lifted
+
+            return Lifted(problem.function)
+    return problem.fg_fixed
 
 
 def _record(problem: "Problem", result: Result) -> dict[str, Any]:

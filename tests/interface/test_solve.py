@@ -11,6 +11,13 @@ def fg(x):
     return (x - 3) @ (x - 3), 2 * (x - 3)
 def broken(x):
     return x[5], x
+import math, numpy as np
+def with_numpy(x):
+    return np.sum(np.exp(x) - 2 * x), np.exp(x) - 2
+def with_floats(x):
+    return math.exp(x[0]) + x[1] ** 2 - x[0], [math.exp(x[0]) - 1, 2 * x[1]]
+def compiled(x):
+    return x @ x, np.linalg.solve(np.eye(2) / 2, x)
 """
 
 
@@ -47,6 +54,15 @@ def test_a_users_function_cannot_spoil_the_json(cli, user):
     run = cli("solve", f"{user}:fg", "--json")
     assert run.json["x"] == pytest.approx([3, 3])
     assert "chatter" in run.err
+
+
+def test_a_users_function_at_high_precision(cli, user):
+    run = cli("solve", f"{user}:with_numpy", "--digits", 40, "--gtol", "1e-32", "--json")
+    assert run.json["x"][0].startswith("0.693147180559945309417232121458")
+    lossy = cli("solve", f"{user}:with_floats", "--digits", 40, "--json")
+    assert "precision is being lost" in lossy.json["message"]
+    refused = cli("solve", f"{user}:compiled", "--digits", 40)
+    assert (refused.status, "line 14" in refused.err) == (2, True)
 
 
 def test_a_fault_in_a_users_function_gives_its_line_and_keeps_the_old_trace(cli, user):

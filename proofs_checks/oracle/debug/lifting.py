@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from mpmath import libmp, mp
 
+from ....spec.errors import TercetError
 from ....spec.hooks import DOMAIN_ERRORS, split
 from .standins import LongArray, StandIns, elementary
 
@@ -26,7 +27,7 @@ _LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "
 _LARGEST_EXPONENT = 1e150  # exp(exp(x)) would otherwise fill the memory
 
 
-class CannotLift(Exception):
+class CannotLift(TercetError):
     """The function cannot be run at high precision. The message says why."""
 
 
