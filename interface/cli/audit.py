@@ -97,8 +97,9 @@ def _print_report(report: "Report", certificates: bool) -> None:
         say(finding.evidence, 2)
         if finding.witness and finding.id != "known-method":
             say("\n".join(_witness(finding.witness)), 4)
-        if certificates and finding.certificate != (previous and previous.certificate):
-            say(finding.certificate or finding.details.get("certificate_in_runs", ""), 4)
+        proof = finding.certificate or finding.details.get("certificate_in_runs")
+        if certificates and proof and proof != (previous and previous.certificate):
+            say(proof, 4)
         previous = finding
     if not certificates and any(finding.certificate for finding in report.claims):
         say("\nAdd --certificates to see the proofs.")

@@ -141,8 +141,9 @@ def _both_refuted(survey: Survey, trial: Trial) -> Iterator[Finding]:
     assert trial.new is not None
     slope = trial.step.g @ trial.new
     text = f"d+ = {wording.vector(trial.new)} and g.d+ {wording.equals(slope)}"
-    yield _in_runs(survey.subject, wording.refuted("sufficient-descent", text, trial))
-    yield wording.refuted("descent", text, trial)
+    finding = _in_runs(survey.subject, wording.refuted("sufficient-descent", text, trial))
+    yield finding
+    yield replace(finding, id="descent")
 
 
 def _no_constant(limit: families.Limit) -> Finding:
@@ -155,22 +156,28 @@ def _no_constant(limit: families.Limit) -> Finding:
 
 
 def _in_runs(subject: Subject, finding: Finding) -> Finding:
-    """A witness may be a step that no run reaches, as Al-Baali's induction shows for FR."""
-    sigma = subject.setting.most
-    if not sigma or 2 * sigma >= 1 or len(subject.situations) > 1:
-        return finding
-    high = 1 / (1 - sigma)
+    """A witness may be a step that no run reaches: then a bound passes from step to step."""
+    bands = [(Fraction(1), Fraction(1))]
+    if (sigma := subject.setting.most) and 2 * sigma < 1:
+        bands.append((2 - 1 / (1 - sigma), 1 / (1 - sigma)))  # Al-Baali's, for FR
+    for low, high in bands if len(subject.situations) == 1 else ():
+        if attempt := _passes_on(subject, low, high):
+            bound = "g.d = -g.g" if low == high else f"{low} <= -g.d/g.g <= {high}"
+            note = (
+                f" Yet no run from d = -g reaches such a step: {bound} passes from each step to "
+                f"the next, by {attempt.summary}."
+            )
+            details = {"c_in_runs": str(low), "certificate_in_runs": attempt.certificate}
+            return replace(finding, evidence=finding.evidence + note, details=details)
+    return finding
+
+
+def _passes_on(subject: Subject, low: Fraction, high: Fraction) -> Attempt:
+    def within(ratio: Any) -> bool:
+        return bool(ratio == low if low == high else low <= ratio <= high)
 
     def before(step: Step[Any]) -> bool:
-        ratio = -(step.g_old @ step.d) / (step.g_old @ step.g_old)
-        return subject.setting.holds(step) and bool(2 - high <= ratio <= high)
+        p = step.g_old
+        return subject.setting.holds(step) and within(-(p @ step.d) / (p @ p))
 
-    attempt = subject.prove(lambda s: 2 - high <= _ratio(s, subject(s)) <= high, before, part=0.3)
-    if not attempt:
-        return finding
-    note = (
-        f" Yet no run from d = -g reaches such a step: {2 - high} <= -g.d/g.g <= {high} passes "
-        f"from each step to the next, by {attempt.summary}."
-    )
-    details = {"c_in_runs": str(2 - high), "certificate_in_runs": attempt.certificate}
-    return replace(finding, evidence=finding.evidence + note, details=details)
+    return subject.prove(lambda step: within(_ratio(step, subject(step))), before, part=0.2)

@@ -65,11 +65,7 @@ class Trial:
     @property
     def tied(self) -> bool:
         """Does it lie on the border of two branches, where rounding would choose?"""
-        asked = zip(self.compared, self.route, strict=True)
-        return any(x.exact == 0 and wanted not in _ZERO_TESTS for x, (wanted, _) in asked)
-
-
-_ZERO_TESTS = (signs.ZERO, signs.NONZERO)
+        return any(number.exact == 0 for number in self.compared)
 
 
 class Survey:

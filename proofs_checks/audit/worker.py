@@ -21,11 +21,12 @@ from .setting import Setting
 from .subject import Subject
 from .survey import Survey
 
+_ON_QUADRATICS = ("quadratic-conjugacy", "finite-termination")
 # Each stage, its claims, and the part of the remaining time that it may take.
 _STAGES = (
     (descent, ("sufficient-descent", "descent"), 0.6),
     (dai_liao, ("dai-liao",), 0.45),
-    (quadratic, ("quadratic-conjugacy", "finite-termination"), 0.45),
+    (quadratic, _ON_QUADRATICS, 0.45),
     (scale, ("scale-invariance",), 0.4),
     (denominators, ("well-defined",), 0.5),
     (disguise, ("known-method",), 0.9),
@@ -96,9 +97,17 @@ def findings(subject: Subject, claims: Sequence[str] = tuple(STATEMENTS)) -> Ite
         survey.tested.clear()
         with clock.share(0.9 if module is stages[-1][0] else part):
             for finding in module.findings(survey):
-                if clock.cuts > cuts and finding.verdict in ("observed", "untestable"):
-                    finding = replace(finding, evidence=f"{finding.evidence} More time may help.")
-                yield finding
+                yield _qualified(finding, survey, hurried=clock.cuts > cuts)
+
+
+def _qualified(finding: Finding, survey: Survey, hurried: bool) -> Finding:
+    note = ""
+    if hurried and finding.verdict in ("observed", "untestable"):
+        note = " More time may help."
+    elif finding.verdict == "proved" and len(survey.defined) < len(survey.trials):
+        # The induction on quadratics proves that d+ has a value there.
+        note = "" if finding.id in _ON_QUADRATICS else " On some steps d+ has no value."
+    return replace(finding, evidence=finding.evidence + note)
 
 
 def _obstacle(survey: Survey) -> str:

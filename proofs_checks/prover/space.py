@@ -141,6 +141,8 @@ class Space:
         if bottom == "1":
             lone = number == 1 and [e for e in merged.values() if e] == [1]
             return top[1:-1] if lone and top.startswith("(") and not bracketed else top
+        if not any(merged.values()):
+            return f"{top}/{bottom}"
         single = len(_side(merged, -1)) + (number.denominator != 1) == 1
         return f"{top} / {bottom}" if single else f"{top} / ({bottom})"
 

@@ -51,7 +51,7 @@ def tths(t):
 # From the literature.
 
 
-@expect(sufficient_descent="3/4", dai_liao=True, known_method=True, quick=True)
+@expect(sufficient_descent="3/4", dai_liao=True, known_method=True)
 def dai_kou(t):
     return two_term(t, hs(t) - (t.y @ t.y) / (t.s @ t.y) * (t.g @ t.s) / (t.d @ t.y))
 
@@ -249,7 +249,7 @@ def fails_in_a_small_box(t):
     return t.g if inside else tths(t)
 
 
-@expect(sufficient_descent=False, quick=True)
+@expect(sufficient_descent=False)
 def fails_for_long_steps(t):
     return tths(t) + 1e-9 * (t.g @ t.s) * t.s
 
@@ -269,7 +269,7 @@ def theta_just_over_a_quarter(t):
     return two_term(t, hs(t) - 0.2501 * (t.y @ t.y) * (t.g @ t.d) / (t.d @ t.y) ** 2)
 
 
-@expect(sufficient_descent=False, descent=True, known_method=True, quick=True)
+@expect(sufficient_descent=False, descent=True, quick=True)
 def shortened_for_a_large_gradient(t):
     return tths(t) / (1 + sqrt(t.g @ t.g))
 

@@ -93,6 +93,14 @@ def test_a_narrowed_witness_meets_the_narrower_hypothesis():
     assert report["sufficient-descent"].details["c_in_runs"] == "2/3"  # Al-Baali's
 
 
+def test_descent_that_holds_only_by_induction_is_reported_as_such():
+    def spectral_fr(t):
+        return (-(t.d @ t.y) * t.g + (t.g @ t.g) * t.d) / (t.g_old @ t.g_old)
+
+    finding = audit(spectral_fr, claims="sufficient-descent", seconds=PATIENT).claims[0]
+    assert (finding.verdict, finding.details["c_in_runs"]) == ("refuted", "1")
+
+
 def test_a_method_with_memory_is_judged_with_it():
     finding = audit("beale", claims="dai-liao", seconds=PATIENT)["dai-liao"]  # HS without it
     assert finding.verdict == "refuted"
