@@ -44,7 +44,7 @@ def diagnose(claimed: Judge, others: Sequence[Judge], frames: Frames) -> Finding
     assert claimed.stuck
     if claimed.stuck.nearest is None:
         return _missed_restart(claimed, claimed.stuck)
-    matches = [judge for judge in others if not judge.stuck and judge.sharp]
+    matches = [judge for judge in others if judge.shown]
     if not matches and (finding := _restarts([claimed], frames)):
         return finding
     fits = fit_parameters([claimed], frames)[:1] + matches

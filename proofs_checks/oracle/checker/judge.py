@@ -68,6 +68,8 @@ class Judge:
     sharp: int = 0  # directions of the formula that could have shown a deviation, and did not
     last_sharp: int = -1
     blurred: int = 0  # directions that rounding leaves too open to count
+    loose: int = 0  # those among them that did have a bound, and met it
+    excused: int | None = None  # the first k that only underflow or overflow could explain
     restarts: int = 0
     missed: list[int] = field(default_factory=list)  # the first few k that ignore the restart rule
     resolution: Decimal = INFINITY
@@ -88,6 +90,11 @@ class Judge:
         """The vectors whose terms never stood clear of the rounding error."""
         return [role for role, seen in self.visible.items() if not seen]
 
+    @property
+    def shown(self) -> bool:
+        """Has some step borne the formula out, with none against it, and not just as -g?"""
+        return not (self.stuck or self.excused) and bool(set(self.visible) - {"g"})
+
     def twin_of(self, other: "Judge") -> bool:
         """Did both give the very same directions, and not merely ones that rounding confuses?"""
         return abs(self.signature - other.signature) < Decimal(10) ** (20 - getcontext().prec)
@@ -107,7 +114,8 @@ class Judge:
             options += found
             is_open |= unbounded
         agreeing = [option for option in options if option.fit.agrees]
-        is_open |= not agreeing and frame.extreme
+        if not agreeing and not is_open and frame.extreme:
+            self.excused, is_open = self.excused or frame.k, True
         if not agreeing and not is_open:
             formula = [option for option in options if option.candidate]
             nearest = min(formula, key=lambda option: option.fit.distance, default=None)
@@ -202,7 +210,7 @@ class Judge:
         # The step shows no more than the loosest of the accounts that it could have passed by.
         blur = max((option.fit.blur for option in agreeing), default=INFINITY)
         if is_open or not best or not best.candidate or not blur < SHARP * best.fit.norm:
-            self.blurred += 1
+            self.blurred, self.loose = self.blurred + 1, self.loose + (not is_open)
             return
         self.sharp, self.last_sharp, self.blur = self.sharp + 1, frame.k, blur
         self.resolution = min(self.resolution, blur / best.fit.norm)

@@ -31,7 +31,7 @@ def fit_parameters(judges: Sequence[Judge], frames: Callable[[], Iterable[Frame]
         ]
         judges = follow(tuned, frames())
         # One step can be met by some value of almost any parameter; a second is the evidence.
-        if passed := [judge for judge in judges if not judge.stuck and judge.sharp > 1]:
+        if passed := [judge for judge in judges if judge.shown and judge.sharp > 1]:
             return passed
         judges = sorted(judges, key=lambda judge: -judge.sharp)[:_WIDTH]
         judges = [judge for judge in judges if judge.sharp > 1]

@@ -75,7 +75,7 @@ class Hearing:
 
     def _on_claim(self, claimed: Judge, others: list[Judge]) -> Report:
         if not claimed.stuck:
-            return self._on_fits(claimed, [claimed, *_fitting(others, bool(claimed.sharp))], True)
+            return self._on_fits(claimed, [claimed, *_fitting(others, claimed.shown)], True)
         finding = diagnose(claimed, others, self.frames) if self.explain else None
         fits = finding.fits if finding else []
         return self._deviating(claimed, finding, fits or _fitting(others, sharply=True))
@@ -83,7 +83,8 @@ class Hearing:
     def _on_any(self, judges: list[Judge]) -> Report:
         fits = _fitting(judges, sharply=True) or tuned(judges, self.frames)
         if fits:
-            return self._on_fits(max(fits, key=lambda judge: not judge.hidden), fits)
+            fits += [j for j in judges if j.loose and not (j.stuck or j.excused or j.shown)]
+            return self._on_fits(max(fits, key=lambda j: j.shown and not j.hidden), fits)
         if self.trace.header and self.trace.header.method == USER_RULE:
             return Report("undecided", "The run used a rule of its own: name it with --method.")
         unrefuted = _fitting(judges, sharply=False)
@@ -100,12 +101,16 @@ class Hearing:
 
     def _on_fits(self, judge: Judge, fits: list[Judge], claimed: bool = False) -> Report:
         """Nothing deviates. Could anything have?"""
-        name, named = label(judge), claimed or judge.sharp
+        name, named = label(judge), claimed or judge.shown
         twins = [label(j) for j in fits if j is not judge and j.twin_of(judge)]
         # A method that fits only because its own bound is wide takes nothing from a claim.
-        rivals = [j for j in fits if j.sharp and not j.twin_of(judge) and not (j.apart and claimed)]
+        rivals = [
+            j
+            for j in fits
+            if (j.sharp or j.loose) and not j.twin_of(judge) and not (j.apart and claimed)
+        ]
         unused = judge.hypothesis.method.memory and "main" not in judge.branches
-        if not judge.sharp:
+        if not judge.shown:
             text = self._why_nothing_shows(judge, name if named else "any method")
         elif judge.hidden:
             text = (
@@ -125,7 +130,7 @@ class Hearing:
             text = f"Every step fits {name}."
             if twins:
                 text += f" On this run the same directions come from {listed(twins)}."
-        sure = judge.sharp and not (judge.hidden or unused or rivals)
+        sure = judge.shown and not (judge.hidden or unused or rivals)
         report = _report("conforms" if sure else "undecided", text, judge, fits)
         if sure:
             report.untested_branches = _untested(judge)
@@ -140,14 +145,19 @@ class Hearing:
         return report
 
     def _why_nothing_shows(self, judge: Judge, name: str) -> str:
-        if judge.blurred > judge.restarts:
+        if judge.excused:
+            return (
+                f"d_{judge.excused} does not fit {name}, but the numbers there are so far from 1 "
+                f"that {self.trace.precision.name} could underflow or overflow. Scale the problem."
+            )
+        if judge.blurred > judge.restarts + judge.sharp:
             return (
                 f"No step could show a deviation from {name}: with {self.trace.digits} digits "
                 f"printed and {self.trace.precision.name} arithmetic, rounding could explain too "
                 "much. If the numbers are better than they look, pass --digits and --precision."
             )
-        if judge.restarts:
-            return f"The directions are restarts, so the formula of {name} never shows."
+        if judge.restarts or judge.sharp:
+            return f"The directions are -g, so the formula of {name} never shows."
         return "The trace is too short: it has no direction after the first."
 
     def _deviating(self, judge: Judge, finding: Finding | None, fits: list[Judge]) -> Report:
@@ -229,7 +239,7 @@ def _untested(judge: Judge) -> list[str]:
 
 
 def _fitting(judges: Iterable[Judge], sharply: bool) -> list[Judge]:
-    return [judge for judge in judges if not judge.stuck and (judge.sharp or not sharply)]
+    return [judge for judge in judges if (judge.shown if sharply else not judge.stuck)]
 
 
 def _report(verdict: Any, text: str, judge: Judge, fits: Sequence[Judge]) -> Report:

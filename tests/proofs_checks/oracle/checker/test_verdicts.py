@@ -109,7 +109,7 @@ def test_underflow_in_a_rearranged_formula_is_not_a_deviation():
 
     rows = run(NAMES["tths"], faint, x0 * 1e-14, 8, dtype=np.float32, sigma=None)
     report = check(only(rows, ITERATES), "tths")
-    assert report.verdict == "undecided" and report.unjudged
+    assert report.verdict == "undecided" and "underflow" in report.diagnosis
 
 
 def test_steepest_descent_is_not_hs():
@@ -118,6 +118,9 @@ def test_steepest_descent_is_not_hs():
     assert report.first_deviation == 1 and "steepest descent" in report.diagnosis
     assert check(rows, "hs", restart="every:1").verdict == "undecided"
     assert not check(rows)
+    clipped = [{"g": np.array([3.0, 1.0, 2.0]) / 1.7**k} for k in range(5)]  # g.y < 0 at every step
+    clipped = [row | {"d": -row["g"], "alpha": 1 / 3} for row in clipped]
+    assert "never shows" in check(clipped, "prp+").diagnosis
 
 
 @pytest.mark.parametrize(("rule", "option"), [("powell", {"powell": 1}), ("every:4", {"every": 4})])
