@@ -1,4 +1,4 @@
-"""Checks a certificate, with none of the search's code and none of sympy's arithmetic.
+"""Checks a certificate, sharing with the search only the rule of signs, and no arithmetic.
 
 1. The cases cover every step: at each fork, both answers are followed.
 2. Each case that would break the claim has a contradiction. Its identities are multiplied out

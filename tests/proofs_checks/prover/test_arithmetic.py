@@ -1,5 +1,6 @@
 """The trusted part: the cases of a symbolic run describe what the code does on numbers."""
 
+import itertools
 import math
 import operator
 import random
@@ -10,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mpmath import mp
 
-from tercet.proofs_checks.prover import Enclosure, Undecided, exact_step
+from tercet.proofs_checks.prover import Enclosure, Undecided, exact_step, signs
 from tercet.proofs_checks.prover.certificate import Outcome
 from tercet.proofs_checks.prover.space import Space
 from tercet.proofs_checks.prover.symbolic import abbreviating, explore, run
@@ -128,3 +129,15 @@ def test_long_fractions_become_intervals():
         x = x * x + Fraction(1, 5)
     assert x.exact is None
     assert x.text(6) == "0.276393"
+
+
+def test_the_rule_of_signs_is_what_numbers_do():
+    numbers = range(-2, 3)
+    for first, second, power in itertools.product(signs.RELATIONS, signs.RELATIONS, (1, 2, 3)):
+        xs, ys = ([x for x in numbers if signs.of(x) <= some] for some in (first, second))
+        pairs = list(itertools.product(xs, ys))
+        assert signs.total([first, second]) == {s for x, y in pairs for s in signs.of(x + y)}
+        products = {s for x, y in pairs for s in signs.of(x * y**power)}
+        assert signs.times(first, second, power) == products
+        roots = {u for m in xs for u in (-1, 0, 1) if signs.of(m * u**power) <= second}
+        assert signs.solve(first, power, second) == roots
