@@ -69,6 +69,10 @@ def minimize(
         return run.solve(notify)
 
 
+def _norm(v: Array) -> float:
+    return math.sqrt(v.dot(v))
+
+
 class Run:
     """Alternates steps and new directions until a stopping test holds."""
 
@@ -124,7 +128,6 @@ class Run:
                 if not self.since_restart or not settings.guarded:
                     raise stepper.failure()
                 self._guard(Guard.SEARCH_FAILED)
-
             self._advance(line, stepper.search_alpha)
             if notify:
                 notify(self.k, space.x, self.f, space.g)
@@ -139,7 +142,7 @@ class Run:
         size = largest(self.space.g)
         if self.settings.norm == "2" and size:
             gg = self.step.gg
-            size = math.sqrt(gg) if TINY < gg < HUGE else size * math.hypot(*self.space.g / size)
+            size = math.sqrt(gg) if TINY < gg < HUGE else size * _norm(self.space.g / size)
         return size < self.gtol if self.settings.strict and size else size <= self.gtol
 
     def _advance(self, line: Line, search_alpha: float) -> None:

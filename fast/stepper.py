@@ -49,7 +49,7 @@ class Stepper:
         self.search_alpha, self._last = line.alpha, (slope, norm)
         if self.accelerate and not self._accurate():
             self._accelerate()
-        if line.f == f and not line.moves(line.alpha):
+        if line.f == f and line.slope < slope / 2 and not line.moves(line.alpha):
             self._last, self._last_tried = None, line.alpha
             examine(line, trial, self._f_size)
             line.close(f)
