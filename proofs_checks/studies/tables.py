@@ -282,7 +282,7 @@ def caveats(results: Results) -> list[str]:
         notes.append(f"No definition is known for: {', '.join(design.missing_problems)}.")
     if starred:
         notes.append(f"Reconstructed (*): {', '.join(starred)}.")
-    notes += [f"Missing: {name}; {why}." for name, why in design.missing_methods.items()]
+    notes += [f"{name} is missing: {why}." for name, why in design.missing_methods.items()]
     names = [entrant.name for entrant in design.entrants]
     if unsolved := sum(
         not any(
@@ -296,6 +296,11 @@ def caveats(results: Results) -> list[str]:
         f"{design.max_evaluations:,} evaluations, {ends[TIME_LIMIT]} the limit of "
         f"{design.timeout:g} s, and {ends[ERROR] + ends[CRASHED]} raised or crashed."
     )
+    if EXPERIMENTS[design.paper].charges:
+        notes.append(
+            "As in the paper, a failure is charged a finite cost, so a curve can rise above the "
+            "share of problems that its method solved."
+        )
     if stopped := [run for run in runs if run.status == Status.SMALL_CHANGE]:
         sizes = sorted(gradient_norm(run, design.paper) or 0.0 for run in stopped)
         notes.append(
