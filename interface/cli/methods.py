@@ -22,7 +22,7 @@ def command(
         say(f"{chosen[0].name}: {chosen[0].title}")
         table(None, _details(_record(chosen[0])))
     else:
-        rows = [(method.name, method.provenance, method.source) for method in chosen]
+        rows: list[tuple[str, str, str]] = [(m.name, m.provenance, m.source) for m in chosen]
         rows += [(missing, "unavailable", why) for missing, why in UNAVAILABLE.items()]
         table(["method", "provenance", "source"], rows)
         say("\n`tercet methods NAME` shows the parameters, and where we depart from the paper.")
