@@ -6,9 +6,10 @@ expression computes, so it needs no source text, and works on a user's rule too.
 
 import functools
 import operator
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ....reference.formula import apply
@@ -58,6 +59,10 @@ class Mutant:
     occurrence: int | None = None  # of the site; None is all of them
     swaps: tuple[tuple[str, str], ...] = ()
     end: str = ""  # the component that every inner product leaves out
+    # After a branch the same operation has another text, so it is also known by its place in the
+    # code, and the change by its number.
+    place: tuple[object, ...] = field(default=(), compare=False)
+    number: int = field(default=0, compare=False)
 
     def __call__(self, method: Method, step: Any, parameters: Mapping[str, Any]) -> Any:
         found = _Tape(self, step, parameters).run(method)
@@ -128,7 +133,7 @@ class _Tape:
         self.vectors = {name: getattr(step, name) for name in _NAMES} | step.earlier
         self.recording = recording
         self.listed: dict[Mutant, None] = {}
-        self.seen: Counter[str] = Counter()
+        self.seen: Counter[object] = Counter()
 
     def vector(self, name: str) -> Any:
         if name.startswith("-"):
@@ -146,14 +151,25 @@ class _Tape:
         named = {name: _Traced(self, value, name) for name, value in self.parameters.items()}
         return apply(method, _TracedStep(self), named)
 
+    def _place(self, symbol: str) -> tuple[object, ...]:
+        """The operation, the lines of the formula that led to it, and its turn on those lines."""
+        lines, frame = [], sys._getframe(3)
+        while frame.f_back and frame.f_code is not apply.__code__:
+            lines.append(frame.f_lineno)
+            frame = frame.f_back
+        key = symbol, *lines
+        self.seen[key] += 1
+        return *key, self.seen[key]
+
     def operate(self, symbol: str, *operands: Any) -> Any:
         parts = [x if isinstance(x, _Traced) else _Traced(self, x, str(x)) for x in operands]
         text, compute = _spelled(symbol, parts), None
         mutant, occurrence = self.mutant, self.seen[text]
         self.seen[text] += 1
-        if self.recording:
-            for kind, words, _ in _changes(self, symbol, parts, text):
-                self.listed[Mutant(kind, words, text)] = None
+        place = self._place(symbol) if self.recording or mutant.place[:1] == (symbol,) else None
+        if self.recording and place:
+            for number, (kind, words, _) in enumerate(_changes(self, symbol, parts, text)):
+                self.listed[Mutant(kind, words, text, place=place, number=number)] = None
                 for index in range(occurrence + 1) if occurrence else ():
                     where = f"{words}, at use {index + 1} of {text}"
                     self.listed[Mutant(kind, where, text, index)] = None
@@ -161,6 +177,9 @@ class _Tape:
             words = mutant.words.partition(", at use ")[0]
             changes = _changes(self, symbol, parts, text)
             compute = next(change.compute for change in changes if change.words == words)
+        elif place == mutant.place:
+            options = list(_changes(self, symbol, parts, text))[mutant.number :]
+            compute = options[0].compute if options and options[0].kind == mutant.kind else None
         value = compute() if compute else _OPERATORS[symbol](*(part.v for part in parts))
         if mutant.kind == SQUARE and not mutant.site and _is_square(symbol, parts):
             value = value.sqrt()

@@ -40,7 +40,12 @@ def halved(g, p, d, s, y, dot, _):
     return -g + 0.5 * (g @ g) / (p @ p) * d
 
 
+def dropped_after_a_branch(g, p, d, s, y, dot, _):
+    return -g + (g @ (y - s)) / max(abs(s @ y - (g @ y) * (g @ s) / (g @ g)), s @ y) * s
+
+
 SLIPS = [
+    (dropped_after_a_branch, "nttcg", "a dropped term: b*y is missing"),
     (flipped, "tths", "a flipped sign: theta is negated"),
     (unsquared, "hz", "a missing square: d.y in place of (d.y)^2"),
     (dropped, "threecg", "a dropped term: 1 is missing from 1 + y.y/y.s"),
