@@ -162,6 +162,11 @@ def simpler(point: Point) -> Iterator[Point]:
         factors = [1 / abs(x) for x in entries] + [Fraction(x.denominator) for x in entries]
         for factor in dict.fromkeys([*factors, *(Fraction(10) ** k for k in (-8, 8, -1, 1))]):
             yield scaled(point, names, factor)
+    # A thin region is often a cone, within which all gradients can shrink along one axis together.
+    for axis in {index for name, index in point if name == "g"}:
+        for factor in (Fraction(10) ** k for k in (-16, -4, -1, 1, 4, 16)):
+            keys = [key for key in point if key[0] in GRADIENTS[:3] and key[1] == axis]
+            yield point | {key: point[key] * factor for key in keys}
     for digits in 1, 2, 4:
         yield {key: rounded(x, digits) for key, x in point.items()}
     for key, x in point.items():
