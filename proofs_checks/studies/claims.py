@@ -7,8 +7,24 @@ from ..claims.model import Claim, Finding, Section, Verdict
 from .criteria import CRITERIA, Criterion, judge
 from .stored import stored
 
-RECORDED: dict[str, Verdict] = {}
-HEADLINES: dict[str, str] = {}
+# What the stored results gave when they were last reviewed. Every other criterion failed.
+_REPRODUCED = {
+    "lotfi-hosseini/table-3",
+    *(f"lotfi-hosseini/figure-{number}" for number in (1, 2, 4, 5, 6, 8)),
+    "andrei/count-645-71-54",
+    "chen-yang/remark-2.1",
+}
+RECORDED = {
+    criterion.id: Verdict.REPRODUCED if criterion.id in _REPRODUCED else Verdict.NOT_REPRODUCED
+    for criterion in CRITERIA
+}
+HEADLINES = {
+    "guo-wan/figure-2": "In our runs THREECG, and not NTTCG, has the best profile.",
+    "lotfi-hosseini/figure-1": "TMLS-DL has the best profile among its rivals, as claimed.",
+    "andrei/count-645-71-54": "TTSCAL takes fewer iterations than CG-DESCENT on about three "
+    "problems in four, near the paper's share.",
+    "chen-yang/figure-4.1": "In our runs STCG trails both of the rivals that we could reconstruct.",
+}
 
 
 def claims() -> list[Claim]:
@@ -24,7 +40,6 @@ def claims() -> list[Claim]:
             headline=HEADLINES.get(criterion.id, ""),
         )
         for criterion in CRITERIA
-        if criterion.id in RECORDED
     ]
     return (
         judged

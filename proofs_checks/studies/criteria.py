@@ -128,8 +128,8 @@ def _shares(number: int, results: Results, arm: str) -> Outcome:
         share, rival = curves.share(subject), max(rivals, key=curves.share)
         passed &= share >= curves.share(rival) and 100 * share >= printed[subject][column] - SLACK
         figures.append(
-            f"the fewest {metric} on {share:.0%} (paper {printed[subject][column]}%; "
-            f"{rival} {curves.share(rival):.0%})"
+            f"the fewest {metric} on {share:.1%} (paper {printed[subject][column]}%; "
+            f"{rival} {curves.share(rival):.1%})"
         )
     return passed, f"{subject} has " + " and ".join(figures)
 
@@ -283,8 +283,8 @@ CRITERIA = (
         ("ttscal", "cg-descent"),
         under="Andrei's search",
     ),
-    _andrei_figure(1, "beats six CG methods in time"),
-    _andrei_figure(2, "beats L-BFGS and TN in time"),
+    _andrei_figure(1, "faster, more robust: 6 CG rivals"),
+    _andrei_figure(2, "faster, more robust: L-BFGS, TN"),
     _figure("chen-yang", "4.1", "Figures 4.1-4.4", "iterations"),
     _figure("chen-yang", "4.2", "Figures 4.1-4.4", "time"),
     _figure("chen-yang", "4.3", "Figures 4.1-4.4", "evaluations", twin="4.4"),

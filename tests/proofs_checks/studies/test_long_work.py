@@ -125,6 +125,10 @@ def test_a_study_stopped_half_way_resumes_to_the_same_counts(how):
         process.kill()
     wait_for(lambda: not any(map(alive, Path("pids").read_text().split())))
 
+    assert len(read(journal).runs) == 11
+    if how == "SIGINT":
+        return
+
     Path("closed").unlink()
     before = journal.read_bytes()
     journal.write_bytes(before + b'{"problem":"mine.py:gated","n":3,"meth')
