@@ -34,6 +34,7 @@ class Measure:
     seconds: float
     evaluations: int
     overhead: float  # seconds outside the objective, per iteration
+    share: float  # of the time that is spent in the objective
 
 
 def instrumented(solver: Solver, fg: Objective, x0: Any) -> Measure | None:
@@ -54,9 +55,9 @@ def instrumented(solver: Solver, fg: Objective, x0: Any) -> Measure | None:
     except TimeoutError:
         return None
     seconds = time.perf_counter() - start
-    return (
-        Measure(seconds, calls, (seconds - inside) / max(iterations, 1)) if solved(fg, x) else None
-    )
+    if not solved(fg, x):
+        return None
+    return Measure(seconds, calls, (seconds - inside) / max(iterations, 1), inside / seconds)
 
 
 def measure(fg: Objective, x0: Any) -> dict[str, Measure]:
@@ -84,18 +85,20 @@ def peak_growth(name: str, n: int) -> float:
 
 
 def summarise(n: int, results: list[dict[str, Measure]]) -> None:
-    print(f"\nn = {n}, {len(results)} problems. Ratios are tercet over rival, where both solve.")
-    print(f"{'solver':14}{'solves':>7}{'both':>6}{'time':>7}{'1/time':>8}{'evals':>7}  overhead")
+    print(f"\nn = {n}, {len(results)} problems. Ratios are tercet over rival, where both solve;")
+    print("'in f' is the share of tercet's time on those problems that the objective takes.")
+    print("solver         solves  both   time  1/time  evals  in f  overhead")
     for name in SOLVERS:
         own = [found[name] for found in results if name in found]
         pairs = [(f["tercet"], f[name]) for f in results if "tercet" in f and name in f]
         if pairs:
             ratio = geometric_mean(ours.seconds / theirs.seconds for ours, theirs in pairs)
             calls = geometric_mean(ours.evaluations / theirs.evaluations for ours, theirs in pairs)
+            share = geometric_mean(ours.share for ours, _ in pairs)
             overhead = median(run.overhead for run in own) * 1e6
             print(
                 f"{name:14}{len(own):7}{len(pairs):6}{ratio:7.2f}{1 / ratio:8.2f}{calls:7.2f}"
-                f"{overhead:10.0f} us per iteration"
+                f"{share:6.0%}{overhead:10.0f} us per iteration"
             )
 
 

@@ -108,7 +108,7 @@ class Run:
 
     def _iterate(self, line: Line, notify: Callable[[int, Any, Any, Any], None] | None) -> None:
         settings, space, step = self.settings, self.space, self.step
-        stepper = Stepper(settings, line, self.journal)
+        stepper = Stepper(settings, line, step, self.journal)
         # g.g is at hand, and rules the gradient test out at most iterates.
         possible = max(2 * space.n * self.gtol * self.gtol, TINY)
         ftol = None if settings.ftol is None else float(settings.ftol)
@@ -124,7 +124,7 @@ class Run:
                 self._guard(Guard.SEARCH_FAILED)
             else:
                 self._turn()
-            while not stepper.take(self.f, self.slope, self.dd, step.gg, self.branch):
+            while not stepper.take(self.f, self.slope, self.dd, self.branch, self.reason):
                 if not self.since_restart or not settings.guarded:
                     raise stepper.failure()
                 self._guard(Guard.SEARCH_FAILED)

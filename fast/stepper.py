@@ -9,7 +9,7 @@ from .diagnosis import examine
 from .line import NOISE, Line
 from .schemes import acceleration
 from .searches import line_search
-from .step import EPS
+from .step import EPS, Step
 from .vector import largest
 
 _MOST_NOISE = EPS**0.375  # relative to the largest abs f; more than this is not rounding
@@ -19,8 +19,8 @@ _MOST_FAILURES = 20  # of the search in a row, each of which still lowered f
 class Stepper:
     """Finds each step of one run, and leaves the line standing on it."""
 
-    def __init__(self, settings: Settings, line: Line, journal: Journal) -> None:
-        self.line, self.journal = line, journal
+    def __init__(self, settings: Settings, line: Line, step: Step, journal: Journal) -> None:
+        self.line, self.step, self.journal = line, step, journal
         self.search = line_search(settings)
         self.guarded, self.accelerate = settings.guarded, settings.accelerate
         self.rule = settings.first_trial
@@ -32,13 +32,15 @@ class Stepper:
         self._noise_floor = 0.0
         self._ratio: float | None = 1.0  # None once the gradient has been examined
 
-    def take(self, f: float, slope: float, dd: float, gg: float, branch: str | None) -> bool:
+    def take(
+        self, f: float, slope: float, dd: float, branch: str | None, restart: str | None
+    ) -> bool:
         """Search from the workspace's x along its d. False if no step could be found."""
         line, norm = self.line, math.sqrt(dd)
         if abs(f) > self._f_size:
             self._f_size = abs(f)
         line.open(f, slope, norm, NOISE * abs(f) + self._noise_floor if self.guarded else None)
-        trial = self._trial(f, slope, norm, gg, branch)
+        trial = self._trial(f, slope, norm, branch, restart)
         outcome = self.search(line, trial)
         if outcome is Outcome.ACCEPTED:
             self.failures = 0
@@ -62,16 +64,20 @@ class Stepper:
         """Why the last search failed."""
         return Stop(Status.SEARCH_FAILED if self.line.moves(self._last_tried) else Status.STALLED)
 
-    def _trial(self, f: float, slope: float, norm: float, gg: float, branch: str | None) -> float:
-        rule, last, alpha = self.rule, self._last, self.search_alpha
+    def _trial(
+        self, f: float, slope: float, norm: float, branch: str | None, restart: str | None
+    ) -> float:
+        rule, last, alpha, step = self.rule, self._last, self.search_alpha, self.step
         if rule == "unit":
             return 1.0
         if rule == "hager-zhang":
-            trial = 2 * (alpha if last else self._hager_zhang_start(f, gg))
-        elif last is None and rule == "scaled-start":
+            trial = 2 * (alpha if last else self._hager_zhang_start(f, step.gg))
+        elif last is None and rule == "scaled":
             trial = max(1.0, largest(self.line.space.x)) / largest(self.line.space.d)
         elif last is None:
             trial = 1 / norm
+        elif restart and rule == "scaled" and restart != Guard.RESCALED and step.yd > 0 < step.yy:
+            trial = step.alpha * (step.yd / step.yy)
         elif rule == "conmin":
             trial = 1.0 if branch == "restart" else alpha * (last[0] / slope)
         else:

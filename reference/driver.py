@@ -89,7 +89,7 @@ class Run:
                 heading = self._restart(None)
             else:
                 heading = self._guard(Guard.SEARCH_FAILED) if stepper.failures else self._turn(step)
-            step = self._advance(stepper, heading)
+            step = self._advance(stepper, heading, step)
             yield self.at
             if self.settings.guarded and progress.stalled(self.at) and not self._converged():
                 raise Stop(Status.STALLED)
@@ -110,13 +110,15 @@ class Run:
         if self.k >= self.settings.maxiter:
             raise Stop(Status.MAXITER)
 
-    def _advance(self, stepper: Stepper, heading: Heading) -> RoundedStep:
+    def _advance(self, stepper: Stepper, heading: Heading, last: RoundedStep | None) -> RoundedStep:
         try:
-            line = stepper.take(self.at, heading.d, heading.branch)
+            line = stepper.take(
+                self.at, heading.d, heading.branch, last if heading.restart else None
+            )
         except NoStep:
             if not self.since_restart or not self.settings.guarded:
                 raise
-            return self._advance(stepper, self._guard(Guard.SEARCH_FAILED, heading.branch))
+            return self._advance(stepper, self._guard(Guard.SEARCH_FAILED, heading.branch), last)
         self._record(heading, line.last.alpha, stepper.search_alpha)
         old, new = self.at, line.value
         self.at, self.k, self.since_restart = new, self.k + 1, self.since_restart + 1

@@ -13,6 +13,7 @@ from .objective import Value
 from .schemes import acceleration
 from .searches import line_search
 from .searches.interpolation import misfit
+from .step import RoundedStep
 from .vector import MpVector
 
 _MOST_FAILURES = 20  # of the search in a row, each of which still lowered f
@@ -37,13 +38,15 @@ class Stepper:
         self._f_size = self._noise_floor = mp.zero
         self._ratio: Any = mp.one  # None once the gradient has been examined
 
-    def take(self, start: Value, d: MpVector, branch: str | None) -> Line:
-        """The line along d, standing on the step to take."""
+    def take(
+        self, start: Value, d: MpVector, branch: str | None, restarted: RoundedStep | None
+    ) -> Line:
+        """The line along d, standing on the step to take. If d = -g, `restarted` led to it."""
         guarded = self.settings.guarded
         self._f_size = max(self._f_size, abs(start.f))
         noise = rounding(start.f) + self._noise_floor if guarded else None
         line = Line(self.survey, start, d, noise)
-        trial, self._previous = self._trial(line, branch), None
+        trial, self._previous = self._trial(line, branch, restarted), None
         self._search(line, trial)
         self.search_alpha = line.last.alpha
         if self.settings.accelerate and not (guarded and _accurate(line)):
@@ -56,16 +59,18 @@ class Stepper:
         self._previous = line
         return line
 
-    def _trial(self, line: Line, branch: str | None) -> Any:
+    def _trial(self, line: Line, branch: str | None, restarted: RoundedStep | None) -> Any:
         rule, previous, start = self.settings.first_trial, self._previous, line.start
         if rule == "unit":
             return mp.one
         if rule == "hager-zhang":
             return 2 * (self.search_alpha if previous else _hager_zhang_start(start))
-        if previous is None and rule == "scaled-start":
+        if previous is None and rule == "scaled":
             return max(1, largest(start.x)) / largest(line.d)
         if previous is None:
             return 1 / line.d_norm
+        if restarted and rule == "scaled" and restarted.y @ restarted.s > 0:
+            return (restarted.y @ restarted.s) / (restarted.y @ restarted.y)
         if rule != "conmin":
             return self.search_alpha * previous.d_norm / line.d_norm
         return mp.one if branch == "restart" else self.search_alpha * previous.slope0 / line.slope0

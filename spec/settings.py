@@ -138,15 +138,16 @@ def _first_trial(search: object, method: Method, source: Paper | None) -> str:
     """The rule for the step that each search tries first.
 
     same-length: 1/norm g_0, then a move as long as the last (Andrei).
-    scaled-start: the same, but the first move is max(1, max abs x_0) in its largest entry, so that
-    it does not shrink as n grows. It is our default.
+    scaled, our default: the same with two changes. The first move is max(1, max abs x_0) in its
+    largest entry, so that it does not shrink as n grows. After a restart the trial is Barzilai and
+    Borwein's s.y/y.y, since the last move says little about a step along -g.
     """
     if search == "hager-zhang":
         return "hager-zhang"
     if search == "armijo":
         return "unit"  # Chen-Yang (4.2)
     if source is None and search != "andrei" and method.first_trial == "same-length":
-        return "scaled-start"
+        return "scaled"
     return method.first_trial
 
 
