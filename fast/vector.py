@@ -11,9 +11,9 @@ from ..spec.errors import InputError
 Array: TypeAlias = NDArray[np.float64]
 
 # Longer vectors are worked through in pieces of BLOCK entries, so that each is read from
-# memory once per pass. The pieces of five vectors fit a level-2 cache together.
+# memory once per pass. Smaller pieces lose more to the cost of each call than they gain.
 LONG = 65_536
-BLOCK = 8_192
+BLOCK = 32_768
 
 _add: Callable[..., Array] = np.add
 _subtract: Callable[..., Array] = np.subtract
