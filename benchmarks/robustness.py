@@ -10,10 +10,12 @@ from solvers import SOLVERS, solved
 from tercet import problems
 
 NAMES = ("tercet", "scipy-cg", "cg-descent-0")
+DENSE = ("cutest/mancino", "mgh/chebyquad")  # O(n^2) an evaluation, so they run at n = 100
 
 
 def solvers_of(name: str) -> set[str]:
-    problem = problems.get(name, n=problems.get(name).sizes.nearest(1000))
+    n = 100 if name in DENSE else problems.get(name).sizes.nearest(1000)
+    problem = problems.get(name, n=n)
     fg = problem.fg_fixed
     return {solver for solver in NAMES if solved(fg, SOLVERS[solver](fg, problem.x0)[0])}
 
