@@ -69,10 +69,6 @@ def minimize(
         return run.solve(notify)
 
 
-def _norm(v: Array) -> float:
-    return math.sqrt(v.dot(v))
-
-
 class Run:
     """Alternates steps and new directions until a stopping test holds."""
 
@@ -142,7 +138,10 @@ class Run:
         size = largest(self.space.g)
         if self.settings.norm == "2" and size:
             gg = self.step.gg
-            size = math.sqrt(gg) if TINY < gg < HUGE else size * _norm(self.space.g / size)
+            if TINY < gg < HUGE:
+                size = math.sqrt(gg)
+            else:
+                size *= float(np.linalg.norm(self.space.g / size))
         return size < self.gtol if self.settings.strict and size else size <= self.gtol
 
     def _advance(self, line: Line, search_alpha: float) -> None:

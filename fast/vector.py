@@ -138,7 +138,7 @@ class LongWorkspace(Workspace):
 
     def combine(self, keep: float | None = None) -> float:
         dd = 0.0
-        used = slice(None if self.remembered.size else 3)  # here, reading x would cost more
+        used = slice(None if self.remembered.size else 3)  # x has weight 0, so it is not read
         for block in self._blocks():
             rows = self.rows[used, block]
             new = np.matmul(self.weights[used], rows, self._scratch[: rows.shape[1]])

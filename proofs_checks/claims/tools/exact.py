@@ -109,12 +109,6 @@ def describe_matrix(matrix: Any) -> str:
     return f"B = [{rows}]/{common}"
 
 
-def model_value(matrix: Any, g: Vector[Any], d: Vector[Any]) -> Any:
-    """Phi(d) = g.d + d.Bd/2."""
-    column = sympy.Matrix(list(d))
-    return g @ d + column.dot(matrix * column) / 2
-
-
 class Quadratic:
     """f = sum w_i x_i^2/2, on which a run with exact steps stays rational."""
 
